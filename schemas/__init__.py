@@ -1,0 +1,1 @@
+"""Internal. Every table declared once, and the vocabulary that the other packages share."""

@@ -1,0 +1,52 @@
+"""A file's cells, once its format no longer matters."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+
+
+@dataclass(frozen=True)
+class BrokenCell:
+    """An error value such as #REF!, or a formula with no stored value."""
+
+    code: str
+    cause: str
+
+
+@dataclass(frozen=True)
+class MergedCell:
+    """A cell that a merged range covers. It shares a label with the range's first cell, but never a number."""
+
+    value: "Cell"
+
+
+Cell = str | float | date | BrokenCell | MergedCell
+
+
+@dataclass
+class Sheet:
+    """Row N of the spreadsheet is `rows[N - 1]`. An empty cell is ''."""
+
+    name: str | None
+    rows: list[list[Cell]]
+    delimiter: str | None = None
+    is_hidden: bool = False
+    ends_abruptly: bool = False
+    """A text file with no line end after its last row."""
+
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+
+
+def cell_text(cell: Cell) -> str:
+    if isinstance(cell, str):
+        text = (cell if cell.isascii() and cell.isprintable() else cell.translate(_INVISIBLE)).strip()
+        if text.startswith('="') and text.endswith('"'):  # how exports keep Excel from eating leading zeros
+            return text[2:-1].strip()
+        return text[1:] if text[:1] == "'" and text[1:2].isdigit() else text
+    if isinstance(cell, MergedCell):
+        return cell_text(cell.value)
+    if isinstance(cell, BrokenCell):
+        return cell.cause
+    if isinstance(cell, date):
+        return (cell.date() if isinstance(cell, datetime) else cell).isoformat()
+    return f"{cell:.15g}"

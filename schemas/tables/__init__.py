@@ -1,0 +1,1 @@
+"""The declarations of every input and output table."""

@@ -1,0 +1,98 @@
+"""Which files were read, and what became of their rows."""
+
+from dataclasses import replace
+
+from schemas.problems import Finding
+from schemas.table import Table
+from schemas.tables.common import (
+    MONTH,
+    PLANT,
+    SHA256,
+    SOURCE_FILE,
+    SOURCE_ROW,
+    SOURCE_SHEET,
+    VERSION,
+    choice,
+    text,
+    whole,
+)
+
+FEED_KIND = text("kind", "The kind of feed.")
+SUBJECT = text("subject", "The unit, the device, or the unit and pollutant.")
+
+INPUT_FILES = Table(
+    "input_files",
+    "One row per version of an input file: feeds, registry and factor library.",
+    (
+        VERSION,
+        SOURCE_FILE,
+        SHA256,
+        whole("received_edition", "The edition that first read it."),
+        whole("gone_edition", "The edition that found it changed or removed.", optional=True),
+    ),
+    key=("version_id",),
+)
+READ_VERSIONS = Table(
+    "_read_versions",
+    "One row per feed version whose rows are cached.",
+    (VERSION, text("fingerprint", "Changes when the version must be read again.")),
+    key=("version_id",),
+)
+FILE_FINDINGS = Table("_file_findings", "One row per problem in a feed version.", (VERSION, *Finding.table.columns))
+SET_ASIDE = Table(
+    "_set_aside",
+    "One row per row or sheet of a feed version that was skipped or held back.",
+    (
+        VERSION,
+        SOURCE_SHEET,
+        SOURCE_ROW.nullable("The row number; NULL for a whole sheet or file."),
+        choice("status", "What became of it.", "skipped", "held_back"),
+        text("reason", "Why."),
+    ),
+)
+CLAIMS = Table(
+    "_claims",
+    "One row per feed version, subject and month that it has valid rows for.",
+    (
+        VERSION,
+        FEED_KIND,
+        PLANT,
+        SUBJECT,
+        MONTH,
+        whole("revision", "The highest revision among the rows."),
+        text("fingerprint", "Equal where the rows are equal."),
+    ),
+)
+ACCEPTED = Table(
+    "_accepted",
+    "One row per subject and month: the feed version whose rows count.",
+    (FEED_KIND, PLANT, SUBJECT, MONTH, VERSION),
+    key=("kind", "plant_id", "subject", "month"),
+)
+PASSED_OVER = Table(
+    "_passed_over",
+    "One row per claim that does not count.",
+    (
+        *ACCEPTED.columns,
+        choice("status", "Why not.", "withdrawn", "replaced", "duplicate", "superseded", "conflict"),
+    ),
+)
+ROW_STATUS = Table(
+    "row_status",
+    "One row per non-empty row of every feed version (per cell, where months run across): what became of it.",
+    (
+        VERSION,
+        SOURCE_FILE,
+        SOURCE_SHEET,
+        SET_ASIDE["source_row"],
+        PLANT.nullable(),
+        MONTH.nullable(),
+        replace(
+            SET_ASIDE["status"],
+            description="counted, not_yet_counted, held_back, skipped, withdrawn, replaced, duplicate, superseded "
+            "or conflict.",
+        ),
+        text("reason", "Why it was skipped or held back.", optional=True),
+    ),
+    is_view=True,
+)
