@@ -30,6 +30,7 @@ class Sheet:
     rows: list[list[Cell]]
     delimiter: str | None = None
     is_hidden: bool = False
+    has_multiline_cells: bool = False
     ends_abruptly: bool = False
     """A text file with no line end after its last row."""
 

@@ -29,6 +29,7 @@ EDITIONS = Table(
         _time("created_at", "When it was made."),
         Column("through", Kind.MONTH, "The last month that it counts."),
         text("product_version", "The version of rubber-pipelines."),
+        whole("format_version", "The format of the archive and of this file."),
         text("entry_sha256", "Hash of its entry in the archive's ledger."),
     ),
     key=("edition",),

@@ -124,6 +124,13 @@ class SiteFactor(InputRow, Dated):
     last_month: date | None = like(LAST_MONTH, default=None)
     source: str = column(Kind.TEXT, "The permit, test report or publication.", synonyms=("citation",))
 
+    @property
+    def specificity(self) -> tuple[int, int]:
+        """The higher wins: unit, plant or company; then how far it is narrowed within that."""
+        if self.unit_id:
+            return 3, bool(self.material_id)
+        return 2 if self.plant_id else 1, bool(self.material_id) + bool(self.process)
+
 
 @row_of(
     "factor_choices",

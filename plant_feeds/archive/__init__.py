@@ -1,0 +1,1 @@
+"""The archive: every input version by hash, and a ledger of what happened when."""

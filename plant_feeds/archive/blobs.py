@@ -1,0 +1,48 @@
+"""Files kept byte for byte under their SHA-256."""
+
+import hashlib
+from pathlib import Path
+
+from schemas.problems import UserError
+from schemas.storage.files import sync_folder, write_file
+
+
+def sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+class Blobs:
+    def __init__(self, archive: Path) -> None:
+        self.folder = archive / "files"
+        self._unsynced: set[Path] = set()
+
+    def path(self, digest: str) -> Path:
+        return self.folder / digest[:2] / digest
+
+    def is_intact(self, digest: str) -> bool:
+        try:
+            return sha256(self.path(digest).read_bytes()) == digest
+        except FileNotFoundError:
+            return False
+
+    def add(self, content: bytes) -> str:
+        digest = sha256(content)
+        if not self.is_intact(digest):
+            write_file(self.path(digest), content)
+            self._unsynced |= {self.path(digest).parent, self.folder}
+        return digest
+
+    def sync(self) -> None:
+        """Call before the ledger names what was added."""
+        while self._unsynced:
+            sync_folder(self._unsynced.pop())
+
+    def read(self, digest: str) -> bytes:
+        path = self.path(digest)
+        content = path.read_bytes() if path.exists() else None
+        if content is None or sha256(content) != digest:
+            raise UserError(
+                f"archive/files/{digest[:2]}/{digest} is missing or altered. Restore it from a backup; "
+                "`verify` names the input that it holds."
+            )
+        return content

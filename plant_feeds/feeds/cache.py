@@ -1,0 +1,96 @@
+"""Keeps the warehouse's feed rows in step with the archive, reading only versions that it does not hold."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import pyarrow as pa
+
+from plant_feeds.archive.blobs import Blobs
+from plant_feeds.archive.inputs import Version
+from plant_feeds.feeds.feed_file import FeedFile, FeedReader
+from plant_feeds.registry.model import Registry
+from schemas.storage.store import Store, sql_file, to_arrow
+from schemas.table import Table
+from schemas.tables.feeds import FEED_ROWS, Throughput
+from schemas.tables.intake import CLAIMS, FILE_FINDINGS, READ_VERSIONS, SET_ASIDE
+
+FEED_TABLES = tuple(row.table for row in FEED_ROWS)
+CACHED_TABLES = (*FEED_TABLES, CLAIMS, FILE_FINDINGS, SET_ASIDE, READ_VERSIONS)
+Progress = Callable[[Sequence[Version]], Iterable[Version]]
+_BATCH_ROWS = 250_000
+
+
+def kind_of(table: Table) -> str:
+    return table.name.lstrip("_")
+
+
+class _Batch:
+    """Many files' rows, so that pandera and DuckDB are called once for all of them."""
+
+    def __init__(self) -> None:
+        self.columns: dict[Table, dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
+        self.findings: list[dict[str, Any]] = []
+        self.size = 0
+
+    def _extend(self, table: Table, rows: list[tuple[Any, ...]]) -> None:
+        for name, values in zip(table.names, zip(*rows, strict=True), strict=False):
+            self.columns[table][name] += values
+
+    def add(self, version: Version, fingerprint: str, file: FeedFile) -> None:
+        for table, columns in file.rows:
+            size = len(columns["source_row"])
+            self.size += size
+            for name, values in {**columns, "version_id": [version.id] * size, "source_file": [version.path] * size}.items():
+                self.columns[table][name] += values
+        self.findings += [{"version_id": version.id, **vars(finding)} for finding in file.findings]
+        self._extend(SET_ASIDE, [(version.id, *each) for each in file.set_aside])
+        self._extend(READ_VERSIONS, [(version.id, fingerprint)])
+        self.size += len(file.set_aside)
+
+    def write(self, store: Store, registry: Registry) -> None:
+        store.append(FILE_FINDINGS, self.findings)
+        for table, columns in self.columns.items():
+            rows = to_arrow(table, columns)
+            columns.clear()
+            if table in FEED_TABLES:
+                rows = _one_spelling(store, table, rows, registry)
+                store.append(CLAIMS, _claims(store, table, rows))
+            store.append(table, rows)
+
+
+def _one_spelling(store: Store, table: Table, rows: pa.Table, registry: Registry) -> pa.Table:
+    """Where no registry table declares an id, its spelling in the first file that has it stands for all."""
+    store.lend("new_rows", rows)
+    if not registry.plants:
+        rows = store.arrow(sql_file(__package__, "respell_plants"))
+    if not registry.units and table is Throughput.table:
+        store.lend("new_rows", rows)
+        rows = store.arrow(sql_file(__package__, "respell_units"))
+    return rows
+
+
+def _claims(store: Store, table: Table, rows: pa.Table) -> pa.Table:
+    said = [each.name for each in table.typed_columns if each.name not in ("plant_id", "month", "revision", "note")]
+    store.lend("new_rows", rows)
+    query = sql_file(__package__, "claims").replace("{columns}", ", ".join(f'"{name}"' for name in said))
+    return store.arrow(query, kind=kind_of(table))
+
+
+def read_feeds(store: Store, versions: Sequence[Version], blobs: Blobs, registry: Registry, progress: Progress) -> int:
+    """Returns how many versions had to be read."""
+    wanted = {each.id: f"{each.path} {each.sha256} {each.received_on} {registry.reading_fingerprint}" for each in versions}
+    held = dict(store.tuples("FROM _read_versions"))
+    if outdated := [number for number, fingerprint in held.items() if wanted.get(number) != fingerprint]:
+        store.lend("outdated", pa.table({"version_id": outdated}))
+        for table in CACHED_TABLES:
+            store.execute(f"DELETE FROM {table.name} WHERE version_id IN (FROM outdated)")
+    unread = [version for version in versions if held.get(version.id) != wanted[version.id]]
+    reader, batch = FeedReader(registry), _Batch()
+    for version in progress(unread):
+        batch.add(version, wanted[version.id], reader.read(version.path, blobs.read(version.sha256), version.received_on))
+        if batch.size > _BATCH_ROWS:
+            batch.write(store, registry)
+            batch = _Batch()
+    batch.write(store, registry)
+    return len(unread)

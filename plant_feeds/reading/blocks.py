@@ -1,0 +1,225 @@
+"""The rows under one header, as typed columns with a problem list."""
+
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache, partial
+from typing import Any
+
+from plant_feeds.reading.cells import about, broken, checked_number, highest, parse_cell
+from plant_feeds.reading.dates import DateDoubt, DateEvidence
+from plant_feeds.reading.headers import YEAR, Header
+from plant_feeds.reading.layouts import HEADER_MEASURE, is_year_at_odds, lay_out
+from plant_feeds.reading.non_data import LABEL_COLUMNS, is_bare_sum, reason_to_skip, says_total
+from plant_feeds.reading.numbers import NumberDoubt, decimal_marks
+from schemas.measures import find_measure
+from schemas.problems import Problem, quoted
+from schemas.sheets import BrokenCell, Cell, Sheet, cell_text
+from schemas.table import NUMERIC_KINDS, Column, Kind
+from schemas.text import name_key
+
+# Whole numbers and decimals that no locale reads another way.
+_PLAIN_NUMBERS = re.compile(r"(?:\d{1,12}+(?:\.(?:\d{4,}+|\d\d?+))?+\|)*+", re.A)
+_UNSETTLED = (Problem, NumberDoubt, DateDoubt)
+
+
+@dataclass
+class Vocabulary:
+    """What the reader knows of the company."""
+
+    find_pollutant: Callable[[Cell], str]
+    column_aliases: dict[str, str] = field(default_factory=dict)
+    is_known: Callable[[str], bool] = lambda _: False
+    country_of: Callable[[str | None], str | None] = lambda _: None
+    _parsers: dict[Column, Callable[[Cell], Any]] = field(default_factory=dict)
+
+    def parser(self, column: Column) -> Callable[[Cell], Any]:
+        if column not in self._parsers:
+            self._parsers[column] = lru_cache(maxsize=4096)(partial(parse_cell, column, self.find_pollutant))
+        return self._parsers[column]
+
+
+@dataclass
+class Block:
+    """Record N came from row `numbers[N]`. A value that could not be read is None, and has a problem."""
+
+    header: Header
+    sheet: Sheet
+    numbers: list[int] = field(default_factory=list)
+    columns: dict[str, list[Any]] = field(default_factory=dict)
+    problems: dict[int, list[Problem]] = field(default_factory=dict)
+    skipped: dict[int, str] = field(default_factory=dict)
+    warnings: list[tuple[int | None, Problem]] = field(default_factory=list)
+
+    def add_problem(self, index: int, problem: Problem) -> None:
+        self.problems.setdefault(index, []).append(problem)
+
+    def record(self, index: int) -> dict[str, Any]:
+        return {name: values[index] for name, values in self.columns.items()}
+
+    def drop(self, indexes: set[int]) -> None:
+        kept = [index for index in range(len(self.numbers)) if index not in indexes]
+        self.numbers = [self.numbers[index] for index in kept]
+        self.columns = {name: [values[index] for index in kept] for name, values in self.columns.items()}
+        self.problems = {new: self.problems[old] for new, old in enumerate(kept) if old in self.problems}
+
+
+def _parse_column(column: Column, cells: Sequence[Any], vocabulary: Vocabulary) -> list[Any]:
+    if column.kind is Kind.NUMBER and cells:
+        types = set(map(type, cells))
+        if types == {float} or (types == {str} and _is_plain(cells)):
+            values = list(map(float, cells))
+            if math.isfinite(sum(values)) and (column.low or 0) <= min(values) <= max(values) <= highest(column):
+                return values
+    return list(map(vocabulary.parser(column), cells))
+
+
+def _is_plain(cells: Sequence[str]) -> bool:
+    joined = "|".join(cells) + "|"
+    return joined.count("|") == len(cells) and bool(_PLAIN_NUMBERS.fullmatch(joined))
+
+
+def _settle(block: Block, cells: dict[str, Sequence[Cell]], vocabulary: Vocabulary) -> None:
+    """Resolve doubts from the block's own evidence and each plant's country, and collect the problems."""
+    columns = block.header.row_type.table.typed_columns
+    unsettled = [each for each in columns if not set(map(type, block.columns[each.name])).isdisjoint(_UNSETTLED)]
+    if not unsettled:
+        return
+
+    def texts(kinds: frozenset[Kind] | set[Kind]) -> Iterator[str]:
+        present = [each.name for each in columns if each.kind in kinds and each.name in cells]
+        return (cell.strip() for name in present for cell in set(cells[name]) if isinstance(cell, str))
+
+    marks, orders = decimal_marks(texts(NUMERIC_KINDS)), DateEvidence.of(texts({Kind.MONTH}))
+    plants = block.columns.get("plant_id", [None] * len(block.numbers))
+    for column in unsettled:
+        values = block.columns[column.name]
+        for index, value in enumerate(values):
+            if not isinstance(value, _UNSETTLED):
+                continue
+            values[index] = None
+            if isinstance(value, Problem):
+                block.add_problem(index, value)
+                continue
+            # The plants table brings its own countries.
+            own = block.columns["country"][index] if "country" in block.columns else None
+            plant = plants[index] if isinstance(plants[index], str) else None
+            country = own.upper() if isinstance(own, str) else vocabulary.country_of(plant)
+            try:
+                if isinstance(value, NumberDoubt):
+                    values[index] = checked_number(column, value.settle(marks, block.sheet.delimiter, country), value.text)
+                else:
+                    values[index] = value.settle(orders, block.sheet.delimiter, country)
+                    _warn_of_january(block, index, value, values[index], orders)
+            except Problem as problem:
+                block.add_problem(index, about(column, problem))
+
+
+def _warn_of_january(block: Block, index: int, doubt: DateDoubt, month: Any, evidence: DateEvidence) -> None:
+    """The first of a month, written the other way round, always lands in January."""
+    if month.month == 1 and not evidence.proven and not block.warnings:
+        other = max(doubt.day_first, doubt.month_first)
+        message = (
+            f"{quoted(doubt.text)} was read as a day in {month:%B %Y}, as the plant's country writes dates. "
+            f"If it means {other:%B %Y}, write {other:%Y-%m}."
+        )
+        block.warnings.append((block.numbers[index], Problem("date_by_country", message)))
+
+
+def _same_measure(first: str, second: str) -> bool:
+    try:
+        return name_key(first) == name_key(second) or find_measure(first) is find_measure(second)
+    except Problem:
+        return False
+
+
+def _check_agreement(block: Block, cells: dict[str, Sequence[Cell]]) -> None:
+    """What a table says twice must agree."""
+    for index, usual in enumerate(map(cell_text, cells.get(HEADER_MEASURE, ()))):
+        own = cell_text(cells["unit"][index])
+        if usual and not _same_measure(own, usual):
+            message = f"The row's unit is {quoted(own)}, but the header says {quoted(usual)}. Keep the right one."
+            block.add_problem(index, Problem("units_disagree", message))
+    for index, year in enumerate(cells.get(YEAR, ()) if "month" in cells else ()):
+        if is_year_at_odds(cells["month"][index], year):
+            block.columns["month"][index] = None
+            message = f"The month is not in the year {quoted(cell_text(year))}. Correct the one that is wrong."
+            block.add_problem(index, Problem("not_a_month", message))
+
+
+def _row_problem(row: Sequence[Cell], header: Header, sheet: Sheet, usual_width: int) -> Problem | None:
+    """A stray delimiter shifts every cell after it, and an open quote swallows rows."""
+    for cell in row:
+        if isinstance(cell, BrokenCell) and cell.code == "unclosed_quote":
+            return Problem(cell.code, f"A cell {broken(cell).message}")
+    width = len(header.cells)
+    named_width = max(index + 1 for index, cell in enumerate(header.cells) if cell_text(cell))
+    at = header.positions.get("quantity", width)
+    is_cut_number = sheet.delimiter == "," and len(row) > at + 1 and f"{row[at]}{row[at + 1]}".isdigit() and row[at + 1]
+    if any(map(cell_text, row[width:])) or (is_cut_number and (len(row) > usual_width or at + 1 >= named_width)):
+        return Problem(
+            "too_many_cells",
+            f"The row has more cells than the header's {named_width}. Put quotation marks round any number or text "
+            "that holds the separator, as 1,234 holds a comma, or name the extra column.",
+        )
+    return None
+
+
+def _non_data(block: Block, cells: dict[str, Sequence[Cell]], rows: list[Sequence[Cell]], known: Callable[[str], bool]) -> set[int]:
+    """Only a record with a problem or a total's label can be anything but data, so only those are looked at."""
+    suspects = set(block.problems)
+    for name in LABEL_COLUMNS:
+        if labels := set(filter(says_total, set(cells.get(name, ())))):
+            suspects.update(index for index, cell in enumerate(cells[name]) if cell in labels)
+    dropped: set[int] = set()
+    for index in sorted(suspects):
+        reason = reason_to_skip(rows[index], block.header, known)
+        if reason is None and _adds_up(block, index, rows[index], dropped):
+            reason = "a total row"
+        if reason is not None:
+            dropped.add(index)
+            block.skipped.update({block.numbers[index]: reason} if reason else {})
+    return dropped
+
+
+def _adds_up(block: Block, index: int, row: Sequence[Cell], dropped: set[int]) -> bool:
+    quantities = block.columns.get("quantity")
+    if not quantities or quantities[index] is None or not is_bare_sum(row, block.header):
+        return False
+    start = index
+    while start and block.numbers[start - 1] < block.numbers[start] and index - start < 10_000:
+        start -= 1
+    above = math.fsum(quantities[at] or 0 for at in range(start, index) if at not in dropped)
+    return index - start > 1 and math.isclose(above, quantities[index], rel_tol=1e-6, abs_tol=0.5)
+
+
+def read_block(
+    header: Header, sheet: Sheet, start: int, stop: int, vocabulary: Vocabulary, plant: str | None = None
+) -> Block:
+    """Read `sheet.rows[start:stop]`. `plant` stands in for a missing plant column."""
+    block, width = Block(header, sheet), len(header.cells)
+    source = sheet.rows[start:stop]
+    widths = set(map(len, source))
+    rows: list[Sequence[Cell]] = list(source) if widths == {width} else [[*row, *[""] * (width - len(row))] for row in source]
+    cells, origins = lay_out(header, rows) if rows else ({}, [])
+    block.numbers = [start + origin + 1 for origin in origins]
+    if plant is not None and "plant_id" not in cells:
+        cells["plant_id"] = [plant] * len(origins)
+    for column in header.row_type.table.typed_columns:
+        given = cells.get(column.name)
+        block.columns[column.name] = _parse_column(column, given, vocabulary) if given else [column.default] * len(origins)
+    _settle(block, cells, vocabulary)
+    _check_agreement(block, cells)
+    if sheet.delimiter and (widths != {width} or sheet.has_multiline_cells or not cell_text(header.cells[-1])):
+        usual_width = max(width, min((len(row) for row in source if len(row) >= width), default=0)) if len(source) > 1 else width
+        for index, origin in enumerate(origins):
+            if problem := _row_problem(source[origin], header, sheet, usual_width):
+                block.problems[index] = [problem]
+                if problem.code == "unclosed_quote" and "month" in block.columns:
+                    block.columns["month"][index] = None  # the swallowed rows may be of any month
+    if dropped := _non_data(block, cells, [rows[origin] for origin in origins], vocabulary.is_known):
+        block.drop(dropped)
+    if header.months and not origins:
+        block.skipped = {start + index + 1: "no quantities" for index, row in enumerate(rows) if any(map(cell_text, row))}
+    return block

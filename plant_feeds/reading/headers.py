@@ -1,0 +1,145 @@
+"""Recognises a header row: which kind of table it heads, and which cell holds which column."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+
+from plant_feeds.reading.dates import is_month, month_number
+from schemas.measures import is_measure
+from schemas.problems import Problem, quoted
+from schemas.sheets import Cell, MergedCell, cell_text
+from schemas.table import Kind, Table
+from schemas.tables.common import InputRow
+from schemas.tables.feeds import FeedRow, Throughput
+from schemas.text import name_key
+
+YEAR = "year"
+_BRACKETS = re.compile(r"(.+?)\s*[(\[](.+)[)\]]", re.S)
+_LAST_WORDS = re.compile(r"(.+?)(?:[\s_,/-]+in)?[\s_,/-]+((?:short|metric|us)?[\s_]?\w+?)\.?", re.I | re.S)
+# A header with one of these is never a kind of feed that lacks it.
+_TELLING = ("pollutant", "down_hours", "quantity")
+
+
+@dataclass
+class Header:
+    row_type: type[InputRow]
+    cells: Sequence[Cell]
+    positions: dict[str, int] = field(default_factory=dict)
+    measures: dict[int, str] = field(default_factory=dict)
+    """Units of measure given in the header, as in `Quantity (lb)`."""
+    months: dict[int, Cell] = field(default_factory=dict)
+    """Columns that hold one month's quantities."""
+    missing: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+    @property
+    def unused(self) -> list[str]:
+        used = {*self.positions.values(), *self.months}
+        return [text for index, cell in enumerate(self.cells) if index not in used and (text := cell_text(cell))]
+
+
+@cache
+def _names(row_type: type[InputRow]) -> dict[str, tuple[str, int]]:
+    """Each accepted header's column, and its rank: 0 for the column's own name."""
+    table: Table = row_type.table
+    names = {YEAR: (YEAR, 0), "yr": (YEAR, 1)} if issubclass(row_type, FeedRow) else {}
+    for column in table.typed_columns:
+        short = [column.name.removesuffix("_pct")] if column.name.endswith("_pct") else []
+        short += [column.name.removeprefix("is_")] if column.name.startswith("is_") else []
+        for rank, name in enumerate([column.name, *column.synonyms, *short]):
+            names.setdefault(name_key(name), (column.name, rank))
+    if "unit_id" in table.names:
+        names.setdefault("unit", ("unit_id", 1))
+    return names
+
+
+def _key(text: str) -> str:
+    return name_key(re.sub(r"(?i)%|percent", "pct", text))
+
+
+def _split_suffix(text: str) -> tuple[str, str]:
+    if match := _BRACKETS.fullmatch(text):
+        return match[1], match[2].removeprefix("in ")
+    if (match := _LAST_WORDS.fullmatch(text)) and is_measure(match[2]):
+        return match[1], match[2]
+    return text, ""
+
+
+def _match_columns(header: Header, aliases: Mapping[str, str]) -> dict[str, list[tuple[int, int]]]:
+    """For each column, the (rank, position) of every cell that could head it."""
+    names = _names(header.row_type)
+    found: dict[str, list[tuple[int, int]]] = {}
+    for index, cell in enumerate(header.cells):
+        text = "" if isinstance(cell, MergedCell) and cell.value in header.cells[:index] else cell_text(cell)
+        for stem, suffix in ((text, ""), _split_suffix(text)):
+            if match := names.get(name_key(aliases.get(name_key(stem), "")) or _key(stem)):
+                found.setdefault(match[0], []).append((0 if name_key(stem) in aliases else match[1], index))
+                if suffix:
+                    header.measures[index] = suffix
+                break
+    return found
+
+
+def _find_month_columns(header: Header, above: Sequence[Cell]) -> None:
+    year = ""
+    for index, cell in enumerate(header.cells):
+        stem, suffix = _split_suffix(cell_text(cell))
+        over = cell_text(above[index]) if index < len(above) else ""
+        year = over if re.fullmatch(r"\d{4}", over) else "" if over else year
+        if index in header.positions.values():
+            continue
+        if is_month(stem if suffix else cell):
+            header.months[index] = stem if suffix else cell
+        elif not stem.isdigit() and (number := month_number(stem)):
+            header.months[index] = f"{year}-{number}" if year and YEAR not in header.positions else stem
+        if suffix and index in header.months:
+            header.measures[index] = suffix
+
+
+def _check_rivals(header: Header, found: dict[str, list[tuple[int, int]]]) -> None:
+    for name, rivals in found.items():
+        if len(rivals) > 1 and (rivals[0][0] == rivals[1][0] or (name == "quantity" and rivals[0][0])):
+            first, second = (quoted(cell_text(header.cells[index])) for _, index in rivals[:2])
+            message = f"Both {first} and {second} could be the column {name}. Rename the one that is not."
+            header.problems.append(Problem("ambiguous_header", message))
+    for column in header.row_type.table.typed_columns:
+        suffix = header.measures.get(header.positions.get(column.name, -1))
+        is_hours = column.name.endswith("hours") and name_key(suffix or "") in ("h", "hr", "hrs", "hours")
+        if suffix and column.kind is Kind.NUMBER and column.name != "quantity" and not is_hours:
+            message = f"The header of {column.name} cannot carry the unit {quoted(suffix)}. Name it {column.name} alone."
+            header.problems.append(Problem("ambiguous_header", message))
+
+
+def match_header(
+    row_type: type[InputRow], cells: Sequence[Cell], above: Sequence[Cell], aliases: Mapping[str, str], has_plant: bool
+) -> Header:
+    """Read `cells` as a header of one kind of table. It is one if nothing is `missing`."""
+    header = Header(row_type, cells)
+    found = {name: sorted(rivals) for name, rivals in _match_columns(header, aliases).items()}
+    header.positions = {name: rivals[0][1] for name, rivals in found.items()}
+    if row_type is Throughput:
+        if "quantity" not in found and "month" not in found:
+            _find_month_columns(header, above)
+        has_measure = any(index in header.measures for index in [header.positions.get("quantity"), *header.months])
+        is_plain_unit = "unit" in found and found["unit"][0][0] == 0
+        # Beside a UOM column, or a unit in the header, a column named Unit is the emission unit.
+        if is_plain_unit and "unit_id" not in found and (len(found["unit"]) > 1 or (has_measure and "process" not in found)):
+            found["unit_id"] = [found["unit"].pop(0)]
+            header.positions = {name: rivals[0][1] for name, rivals in found.items() if rivals}
+        given = {*header.positions, *(["month", "quantity"] if header.months else []), *(["unit"] * has_measure)}
+        header.missing += [] if given & {"unit_id", "process"} else ["unit_id or process"]
+    else:
+        given = set(header.positions)
+    given |= {"plant_id"} if has_plant else set()
+    header.missing += [each.name for each in row_type.table.typed_columns if not (each.optional or each.name in given)]
+    _check_rivals(header, found)
+    return header
+
+
+def best_header(candidates: Sequence[Header]) -> Header:
+    """The first kind that fits; failing that, the nearest miss."""
+    present = {name for header in candidates for name in _TELLING if name in header.positions}
+    eligible = [header for header in candidates if present <= set(header.row_type.table.names)] or candidates
+    fitting = [header for header in eligible if not header.missing]
+    return fitting[0] if fitting else min(eligible, key=lambda each: len(each.missing) - len(each.positions))

@@ -1,0 +1,1 @@
+"""The registry: loaded, checked as a whole, and looked up."""
