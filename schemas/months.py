@@ -22,3 +22,8 @@ def month_range(first: date, last: date) -> list[date]:
 def hours_in(month: date) -> int:
     """The most hours that a month can hold, with one for a change of the clocks."""
     return calendar.monthrange(month.year, month.month)[1] * 24 + 1
+
+
+def spelled(month: date | None, prefix: str = "") -> str | None:
+    """As YYYY-MM, if there is a month."""
+    return None if month is None else f"{prefix}{month:%Y-%m}"

@@ -49,7 +49,10 @@ class PollutantIndex:
             self._ids.setdefault(name_key(name), pollutant.pollutant_id)
 
     def __getitem__(self, pollutant_id: str) -> Pollutant:
-        if pollutant_id not in self.by_id:
+        return self.by_id[pollutant_id]
+
+    def meet(self, pollutant_ids: Iterable[str]) -> None:
+        for pollutant_id in [each for each in pollutant_ids if each not in self.by_id]:
             name, is_coded_as_hap = self._others.get(pollutant_id, (f"CAS {pollutant_id}", False))
             is_metal = bool(_METAL.search(name))
             self.by_id[pollutant_id] = Pollutant(
@@ -60,7 +63,6 @@ class PollutantIndex:
                 control_class="particulate" if is_metal else "organic",
                 is_assumed=True,
             )
-        return self.by_id[pollutant_id]
 
     def find(self, cell: Cell) -> str:
         text = cell_text(cell).translate(_DASHES)
@@ -77,4 +79,5 @@ class PollutantIndex:
         if found is None:
             hint = suggestion(text, (pollutant.name for pollutant in self.by_id.values()))
             raise Problem("unknown_pollutant", f"{quoted(text)} is not a known pollutant.{hint} Give its CAS number.")
+        self.meet([found])
         return found

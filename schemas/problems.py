@@ -4,10 +4,11 @@ import difflib
 from collections.abc import Iterable
 from datetime import date
 
+from schemas.months import spelled
 from schemas.table import Kind, Row, column, row_of
 
 
-@row_of("findings", "One row per problem. An error means that data is held back or missing.")
+@row_of("findings", "One row per problem. An error means that data is held back.")
 class Finding(Row):
     severity: str = column(Kind.CHOICE, "error or warning.", default="error", choices=("error", "warning"))
     code: str = column(Kind.TEXT, "The kind of problem, for filtering.")
@@ -26,7 +27,7 @@ class Finding(Row):
     def where(self) -> str:
         if self.source_file:
             return place(self.source_file, self.source_sheet, self.source_row)
-        return " ".join(filter(None, [self.plant_id, self.month and f"{self.month:%Y-%m}"]))
+        return " ".join(filter(None, [self.plant_id, spelled(self.month)]))
 
     def __str__(self) -> str:
         return f"{self.where}: {self.message}" if self.where else self.message
@@ -54,7 +55,7 @@ class Problem(Exception):
 
 
 def place(file: str, sheet: str | None, row: int | None) -> str:
-    return ", ".join(filter(None, [file, sheet and f"sheet {sheet}", row and f"row {row}"]))  # type: ignore[list-item]
+    return ", ".join(filter(None, [file, sheet and f"sheet {sheet}", f"row {row}" if row else None]))
 
 
 def quoted(value: object) -> str:

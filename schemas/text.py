@@ -25,3 +25,8 @@ def show(value: float | None, digits: int = 4) -> str:
         return f"{value:.{digits}g}"
     text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def as_text(value: object) -> object:
+    """Keep a spreadsheet that opens a CSV file from running a text as a formula."""
+    return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")) else value

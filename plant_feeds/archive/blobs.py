@@ -46,3 +46,18 @@ class Blobs:
                 "`verify` names the input that it holds."
             )
         return content
+
+
+class ScratchBlobs(Blobs):
+    """Reads the archive, and keeps what is added in memory."""
+
+    def __init__(self, archive: Path) -> None:
+        super().__init__(archive)
+        self._added: dict[str, bytes] = {}
+
+    def add(self, content: bytes) -> str:
+        self._added[digest := sha256(content)] = content
+        return digest
+
+    def read(self, digest: str) -> bytes:
+        return self._added[digest] if digest in self._added else super().read(digest)

@@ -3,7 +3,7 @@
 import os
 import stat
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from plant_feeds.archive.blobs import Blobs, sha256
@@ -65,11 +65,14 @@ def _take(path: str, real: Path, status: os.stat_result | OSError, known: str | 
     return blobs.add(content)
 
 
-def collect(folder: Path, before: Inputs, blobs: Blobs, library: Mapping[str, bytes]) -> Arrivals:
-    found = {path: blobs.add(content) for path, content in library.items()}
+def collect(
+    folder: Path, before: Inputs, blobs: Blobs, given: Mapping[str, bytes], names: Sequence[str] = ("registry", "feeds")
+) -> Arrivals:
+    """`given` holds inputs that are not in the folder, such as the factor library."""
+    found = {path: blobs.add(content) for path, content in given.items()}
     known = {path: version.sha256 for path, version in before.current.items()}
     unread = []
-    for path, real, status in (*list_files(folder, "registry"), *list_files(folder, "feeds")):
+    for path, real, status in [each for name in names for each in list_files(folder, name) if each[0] not in given]:
         try:
             found[path] = _take(path, Path(real), status, known.get(path), blobs)
         except Problem as problem:
@@ -79,7 +82,9 @@ def collect(folder: Path, before: Inputs, blobs: Blobs, library: Mapping[str, by
             # What cannot be seen is not gone: its last version stands.
             found |= {other: digest for other, digest in known.items() if other == path or other.startswith(f"{path}/")}
     if in_registry := [each for each in unread if each["source_file"].startswith("registry")]:
-        findings = [Finding(code=each["code"], source_file=each["source_file"], message=each["message"]) for each in in_registry]
+        findings = [
+            Finding(code=each["code"], source_file=each["source_file"], message=each["message"]) for each in in_registry
+        ]
         raise UserError("The registry cannot be read. Nothing was published.", findings)
     received = {path: digest for path, digest in found.items() if known.get(path) != digest}
     return Arrivals(received, sorted(known.keys() - found.keys()), unread)

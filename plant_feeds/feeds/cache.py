@@ -41,7 +41,11 @@ class _Batch:
         for table, columns in file.rows:
             size = len(columns["source_row"])
             self.size += size
-            for name, values in {**columns, "version_id": [version.id] * size, "source_file": [version.path] * size}.items():
+            for name, values in {
+                **columns,
+                "version_id": [version.id] * size,
+                "source_file": [version.path] * size,
+            }.items():
                 self.columns[table][name] += values
         self.findings += [{"version_id": version.id, **vars(finding)} for finding in file.findings]
         self._extend(SET_ASIDE, [(version.id, *each) for each in file.set_aside])
@@ -79,7 +83,9 @@ def _claims(store: Store, table: Table, rows: pa.Table) -> pa.Table:
 
 def read_feeds(store: Store, versions: Sequence[Version], blobs: Blobs, registry: Registry, progress: Progress) -> int:
     """Returns how many versions had to be read."""
-    wanted = {each.id: f"{each.path} {each.sha256} {each.received_on} {registry.reading_fingerprint}" for each in versions}
+    wanted = {
+        each.id: f"{each.path} {each.sha256} {each.received_on} {registry.reading_fingerprint}" for each in versions
+    }
     held = dict(store.tuples("FROM _read_versions"))
     if outdated := [number for number, fingerprint in held.items() if wanted.get(number) != fingerprint]:
         store.lend("outdated", pa.table({"version_id": outdated}))
@@ -88,7 +94,9 @@ def read_feeds(store: Store, versions: Sequence[Version], blobs: Blobs, registry
     unread = [version for version in versions if held.get(version.id) != wanted[version.id]]
     reader, batch = FeedReader(registry), _Batch()
     for version in progress(unread):
-        batch.add(version, wanted[version.id], reader.read(version.path, blobs.read(version.sha256), version.received_on))
+        batch.add(
+            version, wanted[version.id], reader.read(version.path, blobs.read(version.sha256), version.received_on)
+        )
         if batch.size > _BATCH_ROWS:
             batch.write(store, registry)
             batch = _Batch()

@@ -36,10 +36,13 @@ def _check_material(unit: Unit, material: Material | None) -> None:
         raise Problem("wrong_material", f"{unit.unit_id} is a measured unit and takes no throughput. Remove the row.")
     if material is None and process.needs_contents:
         raise Problem(
-            "wrong_material", f"{process.name} needs a material that is in registry/materials, with its contents. Add it."
+            "wrong_material",
+            f"{process.name} needs a material that is in registry/materials, with its contents. Add it.",
         )
     if material and material.kind not in kinds:
-        cure = "Report it under a solvent_use unit." if material.kind == "solvent" else "Correct the unit or the material."
+        cure = (
+            "Report it under a solvent_use unit." if material.kind == "solvent" else "Correct the unit or the material."
+        )
         raise Problem(
             "wrong_material",
             f"{material.material_id} is a {material.kind}, and {unit.unit_id} takes {' or '.join(kinds)}. {cure}",
@@ -61,11 +64,15 @@ def _mass(material: Material | None, measure: Measure, is_rubber: bool) -> tuple
         return measure.kg, None
     if measure.is_count:
         if not (material and material.weight_each):
-            raise _wrong_unit("A count needs a material with a weight_each in registry/materials. Add it, or report a mass.")
+            raise _wrong_unit(
+                "A count needs a material with a weight_each in registry/materials. Add it, or report a mass."
+            )
         kg = material.weight_each * find_mass(material.weight_unit or "")[1]
         return kg, f"{material.weight_each:g} {material.weight_unit} each ({material.where})"
     if not measure.litres or is_rubber:
-        raise _wrong_unit(f"{measure.name} is the wrong kind of unit for this process. Report a mass, such as lb or kg.")
+        raise _wrong_unit(
+            f"{measure.name} is the wrong kind of unit for this process. Report a mass, such as lb or kg."
+        )
     if not (material and material.density):
         raise _wrong_unit("A volume needs the material's density in registry/materials. Add it, or report a mass.")
     kg = measure.litres * kg_per_litre(material.density, material.density_unit or "")

@@ -46,7 +46,9 @@ class FeedReader:
             if received_on:
                 _check_calendar(block, received_on)
             _check_layout(block)
-        cautions = [each for block in file.blocks for each in (*repeats.repeated_rows(block), *repeats.mixed_revisions(block))]
+        cautions = [
+            each for block in file.blocks for each in (*repeats.repeated_rows(block), *repeats.mixed_revisions(block))
+        ]
         for block, index, problem in [*cautions, *repeats.across_sheets(file.blocks)]:
             if problem.code == "copied_sheet":
                 block.add_problem(index, problem)
@@ -140,7 +142,10 @@ class FeedReader:
 def _shortened(errors: list[Finding]) -> list[Finding]:
     """After many errors, keep only the first for each plant and month."""
     firsts = {(each.plant_id, each.month): each for each in reversed(errors)}
-    return [*errors[:_MOST_FINDINGS], *(each for each in errors[_MOST_FINDINGS:] if firsts[each.plant_id, each.month] is each)]
+    return [
+        *errors[:_MOST_FINDINGS],
+        *(each for each in errors[_MOST_FINDINGS:] if firsts[each.plant_id, each.month] is each),
+    ]
 
 
 def _check_calendar(block: Block, received_on: date) -> None:
@@ -159,7 +164,9 @@ def _check_calendar(block: Block, received_on: date) -> None:
             block.add_problem(index, Problem("future_month", message))
     placeholders -= {month for month, quantity in zip(months, quantities, strict=True) if quantity}
     if current in months and current not in placeholders and block.header.row_type is not StackTestRun:
-        message = f"{current:%Y-%m} was not over when the file came, on {received_on}. Send it again when the month is whole."
+        message = (
+            f"{current:%Y-%m} was not over when the file came, on {received_on}. Send it again when the month is whole."
+        )
         block.warnings.append((block.numbers[months.index(current)], Problem("month_not_over", message)))
     if placeholders:
         message = f"The zeros under {some(f'{month:%Y-%m}' for month in sorted(placeholders))} lie ahead and were not counted."
@@ -171,12 +178,16 @@ def _check_layout(block: Block) -> None:
     header, sheet = block.header, block.sheet
     if not (block.numbers or block.skipped):
         block.warnings.append((None, Problem("no_rows", "The table has a header and no rows. Nothing was counted.")))
-    strays = [name for name in header.unused if not any(word in name_key(name) for word in ("total", "ytd", "sum", "avg"))]
+    strays = [
+        name for name in header.unused if not any(word in name_key(name) for word in ("total", "ytd", "sum", "avg"))
+    ]
     if header.months and strays:
         message = f"The columns {some(map(quoted, strays))} were not read. If one is a month, head it like 2025-03."
         block.warnings.append((None, Problem("unknown_column", message)))
     last = len(header.cells) - 1
     ends_in_figure = last in header.months or last == header.positions.get("quantity")
     if sheet.ends_abruptly and ends_in_figure and len(sheet.rows) in block.numbers:
-        message = "The file ends in a figure with no line end, as a half-copied file does. Check that the figure is whole."
+        message = (
+            "The file ends in a figure with no line end, as a half-copied file does. Check that the figure is whole."
+        )
         block.warnings.append((len(sheet.rows), Problem("abrupt_end", message)))

@@ -43,35 +43,54 @@ def _downtime(row: Downtime, registry: Registry) -> Downtime:
     device = registry.find_device(row.plant_id, row.device_id)
     own = [each for each in registry.rows(Control) if (each.plant_id, each.device_id) == (row.plant_id, device)]
     if not any(each.in_force(row.month) for each in own):
-        raise Problem("outside_life", f"{device} is not in force in {row.month:%Y-%m}. Correct the month or the registry.")
-    _require(row.down_hours <= row.operating_hours, "down_hours is above operating_hours. Count only hours that units ran.")
+        raise Problem(
+            "outside_life", f"{device} is not in force in {row.month:%Y-%m}. Correct the month or the registry."
+        )
+    _require(
+        row.down_hours <= row.operating_hours, "down_hours is above operating_hours. Count only hours that units ran."
+    )
     return replace(row, device_id=device, subject=device)
 
 
 def _stack_test(row: StackTestRun, registry: Registry) -> StackTestRun:
     flows = [row.dry_flow_m3_per_s, row.wet_flow_m3_per_s, row.flow_scfm]
-    _require((row.catch_g is None) != (row.concentration_ug_per_m3 is None), "Give catch_g or concentration_ug_per_m3, not both.")
+    _require(
+        (row.catch_g is None) != (row.concentration_ug_per_m3 is None),
+        "Give catch_g or concentration_ug_per_m3, not both.",
+    )
     _require(row.catch_g is None or row.sample_m3, "catch_g needs sample_m3. Fill it in.")
     _require(sum(map(bool, flows)) == 1, "Give one of dry_flow_m3_per_s, wet_flow_m3_per_s and flow_scfm, above 0.")
     _require(row.flow_scfm or row.temperature_c is not None, "An actual flow needs temperature_c. Fill it in.")
-    has_moisture = row.moisture_pct is not None or (row.moisture_g is not None and row.sample_m3 and row.gas_density_kg_per_m3)
+    has_moisture = row.moisture_pct is not None or (
+        row.moisture_g is not None and row.sample_m3 and row.gas_density_kg_per_m3
+    )
     _require(not row.wet_flow_m3_per_s or has_moisture, "A wet flow needs moisture_pct, or moisture_g and sample_m3.")
     _require(row.process_rate_per_hour != 0, "process_rate_per_hour is 0. Give the rate, or leave it blank.")
-    _require(bool(row.process_rate_per_hour) == bool(row.process_rate_unit), "Give the process rate with its unit, or neither.")
+    _require(
+        bool(row.process_rate_per_hour) == bool(row.process_rate_unit),
+        "Give the process rate with its unit, or neither.",
+    )
     if not row.process_rate_unit:
         _require(row.pollutant != "HAP", "An hourly rate is for one substance. Name it, or give the process rate.")
         return row
     measure = registry.find_measure(row.plant_id, row.process_rate_unit)
     for unit in registry.units[row.plant_id, row.unit_id]:
-        _require(unit.process != "measured", "A measured unit has no throughput. Clear the process rate and send hours.")
+        _require(
+            unit.process != "measured", "A measured unit has no throughput. Clear the process rate and send hours."
+        )
         is_gas = PROCESSES[unit.process].activity_unit == "MMscf"
-        _require(measure.mmscf if is_gas else measure.kg, f"process_rate_unit must be {'gas' if is_gas else 'a mass'}. Convert it.")
+        _require(
+            measure.mmscf if is_gas else measure.kg,
+            f"process_rate_unit must be {'gas' if is_gas else 'a mass'}. Convert it.",
+        )
     return replace(row, process_rate_unit=measure.name)
 
 
 def _balance(row: BalanceStream, registry: Registry) -> BalanceStream:
     row = replace(row, unit=registry.find_measure(row.plant_id, row.unit).name)
-    _require(stream_kg_per_quantity(row), "The quantity is not a mass. Give a mass, or a volume with density_kg_per_m3.")
+    _require(
+        stream_kg_per_quantity(row), "The quantity is not a mass. Give a mass, or a volume with density_kg_per_m3."
+    )
     return row
 
 
@@ -107,7 +126,9 @@ def by_month(row: FeedRow) -> list[FeedRow]:
     _require(last >= row.month, "last_month is before month. Correct the one that is wrong.")
     if not isinstance(row, PeriodRow):
         return [row]
-    _require(months_between(row.month, last) < _LONGEST_PERIOD, f"The period is over {_LONGEST_PERIOD} months. Split it.")
+    _require(
+        months_between(row.month, last) < _LONGEST_PERIOD, f"The period is over {_LONGEST_PERIOD} months. Split it."
+    )
     months = month_range(row.month, last)
     return [replace(row, month=month, months_covered=len(months)) for month in months]
 
@@ -132,11 +153,17 @@ def checked(row: Any, registry: Registry) -> FeedRow:
 def _group_problem(rows: list[Any]) -> str | None:
     first = rows[0]
     if isinstance(first, (Downtime, OperatingHours, MonitorPeriod, FuelAnalysis)):
-        each_row = [row.hours / row.months_covered if isinstance(first, PeriodRow) else row.operating_hours for row in rows]
+        each_row = [
+            row.hours / row.months_covered if isinstance(first, PeriodRow) else row.operating_hours for row in rows
+        ]
         # Fuels may burn side by side, and an equal share of a year can be more than February holds.
         hours = max(each_row) if isinstance(first, FuelAnalysis) else sum(each_row)
         if hours > (745 if getattr(first, "months_covered", 1) > 1 else hours_in(first.month)):
-            cure = "Give last_month if they cover several months." if isinstance(first, PeriodRow) else "Give each hour once."
+            cure = (
+                "Give last_month if they cover several months."
+                if isinstance(first, PeriodRow)
+                else "Give each hour once."
+            )
             return f"The hours of {first.subject} come to {hours:,.0f}, more than {first.month:%Y-%m} holds. {cure}"
     if isinstance(first, BalanceStream):
         masses = [row.quantity * stream_kg_per_quantity(row) * row.weight_pct / row.months_covered for row in rows]
@@ -145,7 +172,9 @@ def _group_problem(rows: list[Any]) -> str | None:
             return f"The balance of {first.subject} has more going out than in. Check each stream."
     if isinstance(first, StackTestRun):
         if len({(row.is_after_control, row.last_month, row.process_rate_unit is None) for row in rows}) > 1:
-            return "The runs of one test differ in is_after_control, last_month or having a process rate. Send one test."
+            return (
+                "The runs of one test differ in is_after_control, last_month or having a process rate. Send one test."
+            )
         if len({row.run for row in rows}) < len(rows):
             return "Two runs of this test have the same number. Keep one, or renumber them."
     return None

@@ -18,7 +18,9 @@ def repeated_rows(block: Block) -> Iterator[Located]:
     if len({tuple(rows[number - 1]) for number in numbers}) == len(numbers):
         return
     seen: dict[tuple[Any, ...], int] = {}
-    twins = [(number, first) for number in numbers if (first := seen.setdefault(tuple(rows[number - 1]), number)) != number]
+    twins = [
+        (number, first) for number in numbers if (first := seen.setdefault(tuple(rows[number - 1]), number)) != number
+    ]
     message = (
         f"This row is the same as row {twins[0][1]}. Both were counted ({counted(len(twins), 'repeat')} in all: "
         f"{some(number for number, _ in twins)}). If it was pasted twice, remove it."
@@ -33,7 +35,9 @@ def mixed_revisions(block: Block) -> Iterator[Located]:
     seen: dict[tuple[Any, ...], int] = {}
     for index, key in enumerate(zip(columns["plant_id"], columns["month"], columns["subject"], strict=True)):
         if seen.setdefault(key, columns["revision"][index]) != columns["revision"][index]:
-            message = f"Rows for {key[2]} have different revisions, and within a file they add up. Remove any outdated row."
+            message = (
+                f"Rows for {key[2]} have different revisions, and within a file they add up. Remove any outdated row."
+            )
             yield block, index, Problem("mixed_revisions", message)
             return
 
@@ -46,7 +50,9 @@ def across_sheets(blocks: list[Block]) -> Iterator[Located]:
     totals: dict[tuple[Any, ...], dict[str | None, float]] = defaultdict(lambda: defaultdict(float))
     places = {}
     for block in blocks:
-        for index, key in enumerate(zip(*(block.columns[name] for name in ("plant_id", "month", "unit_id")), strict=True)):
+        for index, key in enumerate(
+            zip(*(block.columns[name] for name in ("plant_id", "month", "unit_id")), strict=True)
+        ):
             if index not in block.problems:
                 totals[key][block.sheet.name] += block.columns["quantity"][index]
                 places[key] = (block, index)
@@ -57,7 +63,10 @@ def across_sheets(blocks: list[Block]) -> Iterator[Located]:
             continue
         where = f"The sheets {some(by_sheet)} each have rows for {key[2]} in {key[1]:%Y-%m}"
         if math.isclose(sums[-1], sum(sums[:-1])):
-            yield *places[key], Problem("copied_sheet", f"{where}, with the same total. Remove the copy or the summary.")
+            yield (
+                *places[key],
+                Problem("copied_sheet", f"{where}, with the same total. Remove the copy or the summary."),
+            )
         elif not has_warned:
             has_warned = True
             yield *places[key], Problem("sheets_overlap", f"{where}. They were added up. Remove any that is outdated.")

@@ -1,14 +1,19 @@
 """Chooses which version's rows count for each unit and month, and says what it passed over."""
 
 from collections.abc import Iterator
+from datetime import date
+from typing import TypeVar
 
 import pyarrow as pa
 
 from plant_feeds.archive.inputs import Inputs
+from plant_feeds.feeds.cache import kind_of
 from schemas.problems import Finding, some
 from schemas.storage.store import Store, sql_file
+from schemas.tables.feeds import FeedRow
 from schemas.tables.intake import ACCEPTED, PASSED_OVER
 
+F = TypeVar("F", bound=FeedRow)
 _WITHDRAWN = pa.schema([("version_id", pa.int32()), ("month", pa.date32())])
 _NOTICES = {
     "duplicate": "Another file has the same rows for {months}. They count once.",
@@ -47,3 +52,8 @@ def select_rows(store: Store, inputs: Inputs) -> list[Finding]:
     ]
     in_files = store.records(Finding, sql_file(__package__, "open_file_findings"), edition=inputs.edition)
     return [*inputs.unread, *in_files, *_conflicts(store), *notices]
+
+
+def accepted_rows(store: Store, row_type: type[F], through: date) -> list[F]:
+    query = sql_file(__package__, "accepted_rows").replace("{table}", row_type.table.name)
+    return store.records(row_type, query, kind=kind_of(row_type.table), through=through)

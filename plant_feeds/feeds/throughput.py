@@ -8,6 +8,7 @@ from plant_feeds.feeds.conversion import convert
 from plant_feeds.reading.blocks import Block
 from plant_feeds.registry.model import Registry
 from schemas.measures import find_measure, is_measure
+from schemas.months import spelled
 from schemas.problems import Problem, quoted, some
 from schemas.processes import PROCESSES, find_process, is_process
 from schemas.tables.registry import Unit
@@ -28,7 +29,7 @@ class _Period:
 
 
 def span(first: date | None, last: date | None) -> str:
-    return " ".join(filter(None, [first and f"from {first:%Y-%m}", last and f"to {last:%Y-%m}"])) or "always"
+    return " ".join(filter(None, [spelled(first, "from "), spelled(last, "to ")])) or "always"
 
 
 class ThroughputRules:
@@ -77,8 +78,15 @@ class ThroughputRules:
         names = (unit.plant_id, unit.unit_id, unit.process, unit.variant, material_id, measure.name)
         try:
             conversion = convert(unit, material, measure)
-            if process.needs_contents and material and material.kind != "waste" and material_id not in registry.contents:
-                raise Problem("no_contents", f"{material_id} has no rows in registry/contents. Add them, even if VOC is 0.")
+            if (
+                process.needs_contents
+                and material
+                and material.kind != "waste"
+                and material_id not in registry.contents
+            ):
+                raise Problem(
+                    "no_contents", f"{material_id} has no rows in registry/contents. Add them, even if VOC is 0."
+                )
         except Problem as problem:
             return _Period(first, last, names, 0, problem)
         return _Period(first, last, names, _MOST_ACTIVITY[process.activity_unit] / conversion.total)
@@ -126,10 +134,15 @@ class ThroughputRules:
                 f"{each.names[1]} {span(*(None if end in (date.min, date.max) else end for end in (each.first, each.last)))}"
                 for each in periods
             )
-            raise Problem("outside_life", f"{month:%Y-%m} is outside the unit's life ({lives}). Correct the month or the registry.")
+            raise Problem(
+                "outside_life",
+                f"{month:%Y-%m} is outside the unit's life ({lives}). Correct the month or the registry.",
+            )
         if len(current) > 1:
             units = some(period.names[1] for period in current)
-            raise Problem("ambiguous_process", f"The process could be any of {units}. Name the unit in a unit_id column.")
+            raise Problem(
+                "ambiguous_process", f"The process could be any of {units}. Name the unit in a unit_id column."
+            )
         period = current[0]
         # An idle unit can say so without a material.
         if period.problem and not (quantity == 0 and period.names[4] is None and period.names[2] != "measured"):

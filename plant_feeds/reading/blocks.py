@@ -108,7 +108,9 @@ def _settle(block: Block, cells: dict[str, Sequence[Cell]], vocabulary: Vocabula
             country = own.upper() if isinstance(own, str) else vocabulary.country_of(plant)
             try:
                 if isinstance(value, NumberDoubt):
-                    values[index] = checked_number(column, value.settle(marks, block.sheet.delimiter, country), value.text)
+                    values[index] = checked_number(
+                        column, value.settle(marks, block.sheet.delimiter, country), value.text
+                    )
                 else:
                     values[index] = value.settle(orders, block.sheet.delimiter, country)
                     _warn_of_january(block, index, value, values[index], orders)
@@ -166,7 +168,9 @@ def _row_problem(row: Sequence[Cell], header: Header, sheet: Sheet, usual_width:
     return None
 
 
-def _non_data(block: Block, cells: dict[str, Sequence[Cell]], rows: list[Sequence[Cell]], known: Callable[[str], bool]) -> set[int]:
+def _non_data(
+    block: Block, cells: dict[str, Sequence[Cell]], rows: list[Sequence[Cell]], known: Callable[[str], bool]
+) -> set[int]:
     """Only a record with a problem or a total's label can be anything but data, so only those are looked at."""
     suspects = set(block.problems)
     for name in LABEL_COLUMNS:
@@ -201,18 +205,24 @@ def read_block(
     block, width = Block(header, sheet), len(header.cells)
     source = sheet.rows[start:stop]
     widths = set(map(len, source))
-    rows: list[Sequence[Cell]] = list(source) if widths == {width} else [[*row, *[""] * (width - len(row))] for row in source]
+    rows: list[Sequence[Cell]] = (
+        list(source) if widths == {width} else [[*row, *[""] * (width - len(row))] for row in source]
+    )
     cells, origins = lay_out(header, rows) if rows else ({}, [])
     block.numbers = [start + origin + 1 for origin in origins]
     if plant is not None and "plant_id" not in cells:
         cells["plant_id"] = [plant] * len(origins)
     for column in header.row_type.table.typed_columns:
         given = cells.get(column.name)
-        block.columns[column.name] = _parse_column(column, given, vocabulary) if given else [column.default] * len(origins)
+        block.columns[column.name] = (
+            _parse_column(column, given, vocabulary) if given else [column.default] * len(origins)
+        )
     _settle(block, cells, vocabulary)
     _check_agreement(block, cells)
     if sheet.delimiter and (widths != {width} or sheet.has_multiline_cells or not cell_text(header.cells[-1])):
-        usual_width = max(width, min((len(row) for row in source if len(row) >= width), default=0)) if len(source) > 1 else width
+        usual_width = (
+            max(width, min((len(row) for row in source if len(row) >= width), default=0)) if len(source) > 1 else width
+        )
         for index, origin in enumerate(origins):
             if problem := _row_problem(source[origin], header, sheet, usual_width):
                 block.problems[index] = [problem]
@@ -221,5 +231,7 @@ def read_block(
     if dropped := _non_data(block, cells, [rows[origin] for origin in origins], vocabulary.is_known):
         block.drop(dropped)
     if header.months and not origins:
-        block.skipped = {start + index + 1: "no quantities" for index, row in enumerate(rows) if any(map(cell_text, row))}
+        block.skipped = {
+            start + index + 1: "no quantities" for index, row in enumerate(rows) if any(map(cell_text, row))
+        }
     return block

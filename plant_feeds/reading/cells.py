@@ -60,7 +60,9 @@ def checked_number(column: Column, value: float, text: str) -> float:
 
 def _number(column: Column, cell: Cell, text: str) -> float | NumberDoubt:
     if isinstance(cell, date):
-        hint = " A range such as 5-10 turns into one unless the cell is text." if column.kind is Kind.PERCENT_RANGE else ""
+        hint = (
+            " A range such as 5-10 turns into one unless the cell is text." if column.kind is Kind.PERCENT_RANGE else ""
+        )
         raise Problem("not_a_number", f"is a date, not a number.{hint} Format the cell again and type the figure.")
     if isinstance(cell, float):
         return checked_number(column, cell, text)

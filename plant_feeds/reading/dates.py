@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from plant_feeds.reading.countries import date_order
-from schemas.problems import Problem, quoted
+from schemas.problems import Problem, UserError, quoted
 from schemas.sheets import Cell, MergedCell, cell_text
 
 FIRST_YEAR = 1970
@@ -17,7 +17,9 @@ _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +", re.I)
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. _M](\d\d?)(?:[-/. _](\d\d?))?|(\d\d)(\d\d)?)", re.A)
 _MONTH_YEAR = re.compile(r"(\d\d?)[-/. ](\d{4})", re.A)
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)", re.A)
-_NAMED = re.compile(r"(?:(\d{1,4})(?:st|nd|rd|th)?[-/. ]*)?([a-z]+)[-/., ']*(?:(\d\d?)(?:st|nd|rd|th)?[-/., ]+)?(\d+)?", re.A)
+_NAMED = re.compile(
+    r"(?:(\d{1,4})(?:st|nd|rd|th)?[-/. ]*)?([a-z]+)[-/., ']*(?:(\d\d?)(?:st|nd|rd|th)?[-/., ]+)?(\d+)?", re.A
+)
 
 
 @dataclass(frozen=True)
@@ -119,3 +121,12 @@ def is_month(cell: Cell) -> bool:
     except Problem:
         return False
     return True
+
+
+def typed_month(text: str) -> date:
+    """A month given to a command or a job."""
+    try:
+        month = parse_month(text)
+        return month if isinstance(month, date) else month.settle(DateEvidence(set(), set()), None, None)
+    except Problem as problem:
+        raise UserError(problem.message) from None

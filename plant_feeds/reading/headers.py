@@ -11,7 +11,7 @@ from schemas.problems import Problem, quoted
 from schemas.sheets import Cell, MergedCell, cell_text
 from schemas.table import Kind, Table
 from schemas.tables.common import InputRow
-from schemas.tables.feeds import FeedRow, Throughput
+from schemas.tables.feeds import Throughput
 from schemas.text import name_key
 
 YEAR = "year"
@@ -40,10 +40,9 @@ class Header:
 
 
 @cache
-def _names(row_type: type[InputRow]) -> dict[str, tuple[str, int]]:
+def _names(table: Table) -> dict[str, tuple[str, int]]:
     """Each accepted header's column, and its rank: 0 for the column's own name."""
-    table: Table = row_type.table
-    names = {YEAR: (YEAR, 0), "yr": (YEAR, 1)} if issubclass(row_type, FeedRow) else {}
+    names = {YEAR: (YEAR, 0), "yr": (YEAR, 1)} if "month" in table.names else {}
     for column in table.typed_columns:
         short = [column.name.removesuffix("_pct")] if column.name.endswith("_pct") else []
         short += [column.name.removeprefix("is_")] if column.name.startswith("is_") else []
@@ -68,7 +67,7 @@ def _split_suffix(text: str) -> tuple[str, str]:
 
 def _match_columns(header: Header, aliases: Mapping[str, str]) -> dict[str, list[tuple[int, int]]]:
     """For each column, the (rank, position) of every cell that could head it."""
-    names = _names(header.row_type)
+    names = _names(header.row_type.table)
     found: dict[str, list[tuple[int, int]]] = {}
     for index, cell in enumerate(header.cells):
         text = "" if isinstance(cell, MergedCell) and cell.value in header.cells[:index] else cell_text(cell)
@@ -107,7 +106,9 @@ def _check_rivals(header: Header, found: dict[str, list[tuple[int, int]]]) -> No
         suffix = header.measures.get(header.positions.get(column.name, -1))
         is_hours = column.name.endswith("hours") and name_key(suffix or "") in ("h", "hr", "hrs", "hours")
         if suffix and column.kind is Kind.NUMBER and column.name != "quantity" and not is_hours:
-            message = f"The header of {column.name} cannot carry the unit {quoted(suffix)}. Name it {column.name} alone."
+            message = (
+                f"The header of {column.name} cannot carry the unit {quoted(suffix)}. Name it {column.name} alone."
+            )
             header.problems.append(Problem("ambiguous_header", message))
 
 
@@ -124,7 +125,11 @@ def match_header(
         has_measure = any(index in header.measures for index in [header.positions.get("quantity"), *header.months])
         is_plain_unit = "unit" in found and found["unit"][0][0] == 0
         # Beside a UOM column, or a unit in the header, a column named Unit is the emission unit.
-        if is_plain_unit and "unit_id" not in found and (len(found["unit"]) > 1 or (has_measure and "process" not in found)):
+        if (
+            is_plain_unit
+            and "unit_id" not in found
+            and (len(found["unit"]) > 1 or (has_measure and "process" not in found))
+        ):
             found["unit_id"] = [found["unit"].pop(0)]
             header.positions = {name: rivals[0][1] for name, rivals in found.items() if rivals}
         given = {*header.positions, *(["month", "quantity"] if header.months else []), *(["unit"] * has_measure)}

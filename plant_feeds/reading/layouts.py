@@ -41,5 +41,7 @@ def lay_out(header: Header, rows: Sequence[Sequence[Cell]]) -> tuple[dict[str, S
         cells["month"] = list(map(_with_year, cells["month"], cells[YEAR]))
     if HEADER_MEASURE in cells:
         stated = cells.get("unit", cells[HEADER_MEASURE])
-        cells["unit"] = [own if cell_text(own) else usual for own, usual in zip(stated, cells[HEADER_MEASURE], strict=True)]
+        cells["unit"] = [
+            own if cell_text(own) else usual for own, usual in zip(stated, cells[HEADER_MEASURE], strict=True)
+        ]
     return cells, origins

@@ -14,7 +14,9 @@ LABEL_COLUMNS = ("plant_id", "month", "year", "unit_id", "process", "variant", "
 _TOTAL = r"(grand |sub[- ]?)?totals?|sum|summe|gesamt"
 _ENDS_IN_TOTAL = re.compile(rf"[*\s]*(.* )?({_TOTAL})[:*\s]*", re.I)
 _OPENS_WITH_TOTAL = re.compile(rf"[*\s]*({_TOTAL})[ :].*", re.I)
-_PROSE = re.compile(r"[#*]|//|.*:|(notes?|source|prepared|generated|printed|checked|approved|exported)\b|\S+ \S+ \S", re.I)
+_PROSE = re.compile(
+    r"[#*]|//|.*:|(notes?|source|prepared|generated|printed|checked|approved|exported)\b|\S+ \S+ \S", re.I
+)
 _NUMBER = re.compile(r"[-+(]?[\d., ]*\d[\d., ]*(e[-+]?\d+)?[%)-]?", re.I)
 
 
@@ -38,7 +40,9 @@ def _is_total(row: Sequence[Cell], header: Header, is_known: Callable[[str], boo
     labels = {name: row[index] for name, index in header.positions.items() if name in LABEL_COLUMNS}
     if any(says_total(cell, name == "material_id") and not is_known(cell_text(cell)) for name, cell in labels.items()):
         return True
-    names_nothing = not any(cell_text(cell) for name, cell in labels.items() if name.endswith("_id") or name == "process")
+    names_nothing = not any(
+        cell_text(cell) for name, cell in labels.items() if name.endswith("_id") or name == "process"
+    )
     return names_nothing and any(map(says_total, row))
 
 

@@ -96,7 +96,9 @@ class TableReader:
             header = self._header_at(sheet, index, plant)
             if not header.missing and sheet.is_hidden:
                 file.skipped.append((sheet.name, None, "a hidden sheet"))
-                hidden = Problem("hidden_sheet", "This sheet is hidden, so its table was not read. Unhide it to count it.")
+                hidden = Problem(
+                    "hidden_sheet", "This sheet is hidden, so its table was not read. Unhide it to count it."
+                )
                 file.note(hidden, "warning", sheet.name)
                 return None
             if not header.missing:

@@ -74,8 +74,10 @@ def _telling_formats(package: zipfile.ZipFile) -> dict[bytes, str]:
     if "xl/styles.xml" not in package.namelist():
         return {}
     styles = _parse(package, "xl/styles.xml")
-    custom = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
-    codes = [{**_BUILT_IN_PERCENT, **custom}.get(each.get("numFmtId", ""), "") for each in styles.iterfind("{*}cellXfs/*")]
+    custom = {each.get("numFmtId", ""): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
+    codes = [
+        {**_BUILT_IN_PERCENT, **custom}.get(each.get("numFmtId", ""), "") for each in styles.iterfind("{*}cellXfs/*")
+    ]
     return {str(index).encode(): code for index, code in enumerate(codes) if changes_meaning(code)}
 
 

@@ -60,7 +60,9 @@ class _Loader:
                 absent = [name for name, row_type in _BY_NAME.items() if row_type not in self.paths]
                 near = difflib.get_close_matches(re.sub(r"[\W\d]+(copy)?$", "", file.stem.lower()), absent, 1, 0.8)
                 cure = f"Rename it to registry/{near[0]}{file.suffix}, or take it out." if near else "It was not read."
-                self._note(path, "unknown_table", f"This is not a registry table. {cure}", "error" if near else "warning")
+                self._note(
+                    path, "unknown_table", f"This is not a registry table. {cure}", "error" if near else "warning"
+                )
 
     def _typed_rows(self, file: TableFile, block: Block) -> Iterator[InputRow]:
         header = block.header
@@ -68,7 +70,9 @@ class _Loader:
         for name in header.unused:
             # So would a misspelt optional column, whose default would then stand in.
             near = difflib.get_close_matches(name_key(name), absent, 1, 0.75)
-            message = f"The column {quoted(name)} is not known." + (f" Rename it to {near[0]}." if near else " It was not read.")
+            message = f"The column {quoted(name)} is not known." + (
+                f" Rename it to {near[0]}." if near else " It was not read."
+            )
             if near or name_key(name) not in ("note", "notes", "comment", "comments", "description"):
                 file.note(Problem("unknown_column", message), "error" if near else "warning", block.sheet.name)
         for number, reason in block.skipped.items():
@@ -76,7 +80,9 @@ class _Loader:
             block.warnings.append((number, Problem("skipped_row", f"{quoted(text)} was skipped as {reason}.")))
         file.take_notes(block)
         for index, number in enumerate(block.numbers):
-            row = header.row_type(source_file=file.path, source_sheet=block.sheet.name, source_row=number, **block.record(index))
+            row = header.row_type(
+                source_file=file.path, source_sheet=block.sheet.name, source_row=number, **block.record(index)
+            )
             if index in block.problems:
                 self._reject(row, block.problems[index])
             else:
@@ -125,14 +131,18 @@ class _Loader:
                     continue
                 pollutant_id = row.pollutant
             if pollutant_id in index.by_id and not index[pollutant_id].is_assumed:
-                self._reject(row, [Problem("invalid_row", f"{index[pollutant_id].name} is known already. Remove the row.")])
+                self._reject(
+                    row, [Problem("invalid_row", f"{index[pollutant_id].name} is known already. Remove the row.")]
+                )
                 continue
             status = {name: getattr(row, name) for name in ("name", "is_hap", "is_voc", "control_class")}
             index.add(Pollutant(pollutant_id=pollutant_id, hap_authority=row.where if row.is_hap else None, **status))
         self.registry = self.registry.with_rows(Substance, rows)
 
     def read_sets(self, shipped: Collection[str]) -> None:
-        rows = [replace(row, factor_set=PurePosixPath(row.source_file).stem.lower()) for row in self.read(LibraryFactor)]
+        rows = [
+            replace(row, factor_set=PurePosixPath(row.source_file).stem.lower()) for row in self.read(LibraryFactor)
+        ]
         for path in {row.source_file for row in rows if row.factor_set in shipped}:
             self._note(path, "invalid_row", "A set that ships with the product has this name. Rename the file.")
         self.check(LibraryFactor, rows)

@@ -136,7 +136,9 @@ class Registry:
         return _find(text, self._names.get(("device", id_key(plant_id)), {}), f"device of {plant_id}", "controls")
 
     def find_measure(self, plant_id: str | None, text: str) -> Measure:
-        own = [each for each in self.rows(Alias) if each.kind == "unit_of_measure" and id_key(each.alias) == id_key(text)]
+        own = [
+            each for each in self.rows(Alias) if each.kind == "unit_of_measure" and id_key(each.alias) == id_key(text)
+        ]
         means = {each.plant_id: each.means for each in own}
         return find_measure(means.get(plant_id) or means.get(None) or text, self.country_of(plant_id))
 
@@ -175,5 +177,9 @@ class Registry:
     def reading_fingerprint(self) -> str:
         """Changes whenever a feed could be read or judged differently."""
         rows = [content_of(row) for kind in (Plant, Unit, Material, Alias, Substance) for row in self.rows(kind)]
-        devices = {f"{each.plant_id} {each.device_id} {each.first_month} {each.last_month}" for each in self.rows(Control)}
-        return hashlib.sha256(repr([rows, sorted(devices), sorted(self.contents), self.named_plants]).encode()).hexdigest()
+        devices = {
+            f"{each.plant_id} {each.device_id} {each.first_month} {each.last_month}" for each in self.rows(Control)
+        }
+        return hashlib.sha256(
+            repr([rows, sorted(devices), sorted(self.contents), self.named_plants]).encode()
+        ).hexdigest()

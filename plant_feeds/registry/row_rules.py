@@ -46,7 +46,9 @@ def _paired(row: object, number: str, unit: str) -> bool:
 
 def _plant(row: Plant, _: Registry) -> Plant:
     country = (row.country or "").upper()
-    _require(is_country(country), f"country {quoted(row.country)} is not a two-letter ISO code. Write it like US or AU.")
+    _require(
+        is_country(country), f"country {quoted(row.country)} is not a two-letter ISO code. Write it like US or AU."
+    )
     return replace(row, country=country)
 
 
@@ -66,7 +68,9 @@ def _unit(row: Unit, registry: Registry) -> Unit:
 
 
 def _control(row: Control, _: Registry) -> Control:
-    _require(row.efficiency_pct < 100, "efficiency_pct is 100, and no device removes everything. Give the tested figure.")
+    _require(
+        row.efficiency_pct < 100, "efficiency_pct is 100, and no device removes everything. Give the tested figure."
+    )
     _require(row.target != "HAP", "HAP is a sum after controls, so no device targets it. Use organic, or a species.")
     return row
 
@@ -78,8 +82,12 @@ def _material(row: Material, _: Registry) -> Material:
         density = kg_per_litre(row.density or 0, row.density_unit or "")
         _require(0.3 <= density <= 5, f"The density works out to {density:.3g} kg/L. Check it and its unit.")
     for name in ("compound", "tire_class", "reference_tire", "rubber_pct"):
-        _require(getattr(row, name) is None or row.kind in ("rubber", "tire"), f"{name} is for rubber and tires. Clear it.")
-    _require(row.rubber_pct != 0, "rubber_pct is 0, which would hide every emission. Give the share, or leave it blank.")
+        _require(
+            getattr(row, name) is None or row.kind in ("rubber", "tire"), f"{name} is for rubber and tires. Clear it."
+        )
+    _require(
+        row.rubber_pct != 0, "rubber_pct is 0, which would hide every emission. Give the share, or leave it blank."
+    )
     _require(row.vapor_suppressant_pct is None or row.kind == "resin", "vapor_suppressant_pct is for resin. Clear it.")
     tested_class = REFERENCE_TIRES.get(row.reference_tire or "")
     _require(
@@ -91,7 +99,9 @@ def _material(row: Material, _: Registry) -> Material:
 
 def _content(row: Content, registry: Registry) -> Content:
     kind = registry.materials[row.material_id].kind
-    _require(kind in ("solvent", "waste", "resin", "gelcoat"), f"A {kind} takes no contents. Use registry/factors for it.")
+    _require(
+        kind in ("solvent", "waste", "resin", "gelcoat"), f"A {kind} takes no contents. Use registry/factors for it."
+    )
     return row
 
 
@@ -125,7 +135,9 @@ def _site_factor(row: SiteFactor, registry: Registry) -> SiteFactor:
             f"factor_unit {quoted(row.factor_unit)} is not per mass. Use one like lb/short_ton, or name a material "
             "that has a weight or a density (or, for gas, its unit or process).",
         )
-        _require(not per.kg or row.factor * kg / per.kg <= 4, "The factor is many times the mass processed. Check its unit.")
+        _require(
+            not per.kg or row.factor * kg / per.kg <= 4, "The factor is many times the mass processed. Check its unit."
+        )
     return row
 
 
@@ -143,9 +155,13 @@ def _limit(row: Limit, registry: Registry) -> Limit:
     names = [name.strip() for name in (row.unit_ids or "").split(";") if name.strip()]
     units = list(dict.fromkeys(registry.find_unit(row.plant_id, name) for name in names))
     if is_ratio(row.limit_unit):
-        _require(find_ratio(row.limit_unit, registry.country_of(row.plant_id))[1].kg, "Write the average like lb/short_ton.")
+        _require(
+            find_ratio(row.limit_unit, registry.country_of(row.plant_id))[1].kg, "Write the average like lb/short_ton."
+        )
         _require(row.pollutant not in (SINGLE_HAP, THROUGHPUT), f"{row.pollutant} has no weighted average. Use HAP.")
-        molding = {unit.unit_id for unit in registry.plant_units.get(row.plant_id, ()) if unit.process == "open_molding"}
+        molding = {
+            unit.unit_id for unit in registry.plant_units.get(row.plant_id, ()) if unit.process == "open_molding"
+        }
         _require(molding and molding >= set(units), "A weighted average is for open molding units. Name only those.")
         return replace(row, unit_ids=";".join(units) or None)
     measure = limit_measure(row, registry)
@@ -169,7 +185,9 @@ def _alias(row: Alias, registry: Registry) -> Alias:
     if row.kind == "unit_of_measure":
         return replace(row, means=find_measure(row.means).name)
     if row.kind != "unit":
-        return replace(row, means=(registry.find_material if row.kind == "material" else registry.find_plant)(row.means))
+        return replace(
+            row, means=(registry.find_material if row.kind == "material" else registry.find_plant)(row.means)
+        )
     if row.plant_id:
         return replace(row, means=registry.find_unit(row.plant_id, row.means))
     units = {name_key(unit_id) for _, unit_id in registry.units}
@@ -185,9 +203,13 @@ def _library_factor(row: LibraryFactor, _: Registry) -> LibraryFactor:
     variant = None
     if row.process == "grinding" or (row.process == "tire_curing" and row.variant):
         variant = PROCESSES[row.process].variant_named(row.variant)
-    _require(variant or not row.variant, f"Only grinding and the classes {', '.join(TIRE_CLASSES)} take a variant. Clear it.")
+    _require(
+        variant or not row.variant, f"Only grinding and the classes {', '.join(TIRE_CLASSES)} take a variant. Clear it."
+    )
     is_after_control = row.is_after_control or row.after_control_pct is not None
-    _require(not is_after_control or (row.process, row.pollutant) == ("grinding", "PM"), "Only grinding PM is after control.")
+    _require(
+        not is_after_control or (row.process, row.pollutant) == ("grinding", "PM"), "Only grinding PM is after control."
+    )
     _require(
         not is_after_control or variant != "retread" or row.after_control_pct,
         "Retread PM after control needs after_control_pct, to work back to the uncontrolled figure.",
@@ -231,7 +253,9 @@ def checked_row(row: R, registry: Registry) -> R:
         _require(row.overlaps(row), "last_month is before first_month. Correct the one that is wrong.")
     pollutant = getattr(row, "pollutant", None) or getattr(row, "target", None)
     is_worked_out = pollutant in (*SUBTOTALS, UNSPECIATED_HAP)
-    _require(isinstance(row, LibraryFactor) or not is_worked_out, f"{pollutant} is worked out here. Name a species or HAP.")
+    _require(
+        isinstance(row, LibraryFactor) or not is_worked_out, f"{pollutant} is worked out here. Name a species or HAP."
+    )
     row = _references(row, registry, ("plant_id", "unit_id", "material_id", "process"))
     rule = _RULES.get(type(row))
     checked: R = rule(row, registry) if rule else row

@@ -22,7 +22,9 @@ def one_spelling(rows: list[R]) -> list[R]:
         return seen.setdefault((name, plant, id_key(getattr(row, name))), getattr(row, name))
 
     names = ("plant_id", "unit_id", "device_id", "limit_id")
-    changes: list[dict[str, Any]] = [{name: respell(row, name) for name in names if getattr(row, name, None)} for row in rows]
+    changes: list[dict[str, Any]] = [
+        {name: respell(row, name) for name in names if getattr(row, name, None)} for row in rows
+    ]
     return [replace(row, **change) for row, change in zip(rows, changes, strict=True)]
 
 
@@ -65,7 +67,9 @@ def between_tables(registry: Registry) -> Iterator[Finding]:
     yield from _tied_factors(registry.rows(SiteFactor))
     for shares in group(registry.rows(Speciation), "plant_id", "process", "material_id", "total").values():
         if sum(each.weight_pct for each in shares if each.pollutant not in ("PM10", "PM2.5")) > 100.5:
-            yield shares[-1].finding("invalid_row", f"The shares of {shares[-1].total} add up to over 100. Correct them.")
+            yield shares[-1].finding(
+                "invalid_row", f"The shares of {shares[-1].total} add up to over 100. Correct them."
+            )
     for contents in group(registry.rows(Content), "material_id").values():
         stated = next((each for each in contents if each.pollutant == "VOC"), None)
         species = sum(each.weight_pct for each in contents if registry.pollutants[each.pollutant].is_voc)

@@ -1,9 +1,10 @@
 """A DuckDB connection whose every write is validated first."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from typing import Any, TypeAlias
 
 import duckdb
 import pyarrow as pa
@@ -11,7 +12,7 @@ import pyarrow as pa
 from schemas.storage.validation import arrow_schema, validate
 from schemas.table import Row, RowT, Table
 
-Rows = pa.Table | Mapping[str, Sequence[Any]] | Iterable[Row | Mapping[str, Any]]
+Rows: TypeAlias = pa.Table | Mapping[str, Sequence[Any]] | Iterable[Row | Mapping[str, Any]]
 
 
 @cache
@@ -30,7 +31,7 @@ def to_arrow(table: Table, rows: Rows) -> pa.Table:
     return pa.Table.from_pylist([row if isinstance(row, Mapping) else vars(row) for row in rows], schema)
 
 
-def _literal(text: str) -> str:
+def literal(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 
 
@@ -43,9 +44,11 @@ def ddl(table: Table, query: str = "") -> str:
         columns = ", ".join(f'"{column.name}" {column.sql_type}' for column in table.columns)
         create = f"CREATE TABLE {table.name} ({columns})"
     description = table.description if table.is_public else f"Internal; may change. {table.description}"
-    comments = [f'COMMENT ON COLUMN {table.name}."{each.name}" IS {_literal(each.description)}' for each in table.columns]
+    comments = [
+        f'COMMENT ON COLUMN {table.name}."{each.name}" IS {literal(each.description)}' for each in table.columns
+    ]
     kind = "VIEW" if table.is_view else "TABLE"
-    return ";\n".join([create, f"COMMENT ON {kind} {table.name} IS {_literal(description)}", *comments])
+    return ";\n".join([create, f"COMMENT ON {kind} {table.name} IS {literal(description)}", *comments])
 
 
 class Store:
@@ -53,6 +56,17 @@ class Store:
 
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        self.connection.begin()
+        try:
+            yield
+        except BaseException:
+            with suppress(duckdb.Error):
+                self.connection.rollback()
+            raise
+        self.connection.commit()
 
     def execute(self, query: str, **parameters: Any) -> duckdb.DuckDBPyConnection:
         return self.connection.execute(query, parameters or None)

@@ -2,11 +2,11 @@
 
 import sys
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
-from schemas.problems import UserError
+from schemas.storage.stages import SCHEMA_CHECK, FailedCheck, Verdict
 from schemas.table import NUMERIC_KINDS, Column, Kind, Table
 
 if TYPE_CHECKING:
@@ -21,15 +21,6 @@ _ARROW_TYPES = {
     "VARCHAR": pa.string(),
 }
 _ROWS_SHOWN = 20
-
-
-class InvalidRows(UserError):
-    """Rows that break their table's schema. Input is checked earlier, so this is a fault in the product."""
-
-    def __init__(self, table: Table, rows: list[dict[str, Any]]) -> None:
-        super().__init__(f"Rows of {table.name} break its schema, so nothing was published. The first is {rows[0]}.")
-        self.table = table
-        self.rows = rows
 
 
 @cache
@@ -78,4 +69,4 @@ def validate(table: Table, rows: pa.Table) -> None:
             }
             for case in cases
         ]
-        raise InvalidRows(table, offenders) from None
+        raise FailedCheck(SCHEMA_CHECK, Verdict(offenders, f"rows of {table.name} break its schema")) from None

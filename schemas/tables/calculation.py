@@ -63,6 +63,7 @@ class Factor(Row):
     method: str = column(Kind.TEXT, "The estimation method.")
     factor_basis: str = column(Kind.TEXT, "Which factor won, such as unit, compound or process_mean.")
     factor_set: str | None = column(Kind.TEXT, "The factor set, for library factors.", default=None)
+    reference: str | None = column(Kind.TEXT, "The reference compounds or tire behind it.", default=None)
     citation: str = column(Kind.TEXT, "Where the factor is published or recorded.")
     rating: str | None = column(Kind.TEXT, "The publisher's rating, from A (excellent) to E (poor).", default=None)
     is_below_detection: bool = column(Kind.FLAG, "True if the source did not detect it.", default=False)
@@ -74,6 +75,10 @@ class Factor(Row):
     factor_note: str | None = column(Kind.TEXT, "Cautions about the factor.", default=None)
     release: str = column(Kind.TEXT, "by_capture, or all stack or all fugitive.", default="by_capture")
     control_class: str = column(Kind.TEXT, "The class of device that acts on it.", default="none")
+
+    @property
+    def adjusted(self) -> float:
+        return self.factor * self.adjustment
 
 
 @row_of("_bases", "One row per unit, material, unit of measure and run of months with the same factors.")
@@ -97,8 +102,14 @@ class Basis(Row):
 CONTROL_PERIODS = Table(
     "_control_periods",
     "One row per unit and run of months with the same controls.",
-    (PLANT, UNIT, _FIRST, _LAST, CONTROL_GROUP, number("capture_pct", "The share that reaches the controls.")),
+    (PLANT, UNIT, _FIRST, _LAST, CONTROL_GROUP),
     key=("plant_id", "unit_id", "first_month"),
+)
+CAPTURES = Table(
+    "_captures",
+    "One row per control group.",
+    (CONTROL_GROUP, number("capture_pct", "The share that reaches the controls.")),
+    key=("control_group",),
 )
 CONTROL_DEVICES = Table(
     "_control_devices",
@@ -124,7 +135,10 @@ RATES = Table(
         Column("capture_fraction", Kind.NUMBER, "The share that reaches the controls and the stack.", low=0, high=1),
         number("control_pass_fraction", "The share of that which passes every device. For HAP, weighted by species."),
         text("controls", "The devices applied, with efficiency, downtime and registry row.", optional=True),
-        *(number(f"{name}_rate", "kg per unit of activity.", low=None) for name in ("uncontrolled", "stack", "fugitive")),
+        *(
+            number(f"{name}_rate", "kg per unit of activity.", low=None)
+            for name in ("uncontrolled", "stack", "fugitive")
+        ),
     ),
     key=("factor_group", "control_group", "pollutant_id"),
 )
@@ -145,7 +159,8 @@ ACTIVITY = Table(
         number("quantity", "The quantity as sent."),
         *Basis.table.pick("unit", "unit_conversion", "rubber_fraction", "conversion_note"),
         number("activity", "quantity x unit_conversion x rubber_fraction."),
-        *Basis.table.pick("activity_unit", "is_credit"),
+        Basis.table["activity_unit"],
+        flag("is_throughput", "False for waste and for measurements."),
         FACTOR_GROUP,
         CONTROL_GROUP,
     ),
@@ -154,7 +169,7 @@ ACTIVITY = Table(
 MEASURED_ACTIVITY = Table(
     "_measured_activity",
     "One row per counted row of a measurement, and month.",
-    tuple(each for each in ACTIVITY.columns if each.name not in ("activity", "is_credit")),
+    tuple(each for each in ACTIVITY.columns if each.name not in ("activity", "is_throughput")),
 )
 OTHER_RELEASES = Table(
     "other_releases",
@@ -175,7 +190,7 @@ EMISSION_LINES = Table(
     "One row per counted feed row and pollutant. For each pollutant, totals included, the lines add up to "
     "monthly_emissions. Totals overlap their species: never sum across pollutants.",
     (
-        *(each for each in ACTIVITY.columns if each.name not in ("is_credit", "factor_group", "control_group")),
+        *(each for each in ACTIVITY.columns if each.name not in ("is_throughput", "factor_group", "control_group")),
         SHA256,
         *(each for each in Factor.table.columns if each.name not in ("factor_group", "release", "control_class")),
         *RATES.pick("capture_fraction", "control_pass_fraction", "controls"),

@@ -47,6 +47,7 @@ SUBJECTS: dict[str, tuple[Table, ...]] = {
         calculation.Factor.table,
         calculation.Basis.table,
         calculation.CONTROL_PERIODS,
+        calculation.CAPTURES,
         calculation.CONTROL_DEVICES,
         calculation.RATES,
         calculation.MEASURED_ACTIVITY,

@@ -24,6 +24,7 @@ class LimitStatus(Row):
     limit_unit: str = like(_LIMIT_UNIT)
     used_pct: float | None = column(Kind.NUMBER, "The value as a share of the limit.", default=None)
     status: str = column(Kind.CHOICE, f"The first that holds of {', '.join(STATUSES)}.", choices=STATUSES)
+    is_complete: bool = column(Kind.FLAG, "False if the period lacks data, whatever the status.")
     highest_hap: str | None = column(Kind.ID, "For SINGLE_HAP, the pollutant behind the value.", default=None)
 
 

@@ -29,7 +29,9 @@ class FeedRow(InputRow):
     revision: int = column(
         Kind.INTEGER, "Between files, the higher revision wins.", default=0, synonyms=("rev", "revision no")
     )
-    note: str | None = column(Kind.TEXT, "Free text.", default=None, synonyms=("notes", "comment", "comments", "remarks"))
+    note: str | None = column(
+        Kind.TEXT, "Free text.", default=None, synonyms=("notes", "comment", "comments", "remarks")
+    )
     version_id: int = like(VERSION, default=0)
     subject: str = column(Kind.TEXT, "What two files must share to overlap.", default="", is_typed=False)
 
@@ -87,7 +89,9 @@ class StackTestRun(FeedRow):
 class PeriodRow(FeedRow):
     """A row that may cover several months. It is stored once for each, with an equal share."""
 
-    last_month: date | None = like(LAST_MONTH, "If it covers several months, the last. Each takes an equal share.", default=None)
+    last_month: date | None = like(
+        LAST_MONTH, "If it covers several months, the last. Each takes an equal share.", default=None
+    )
     pollutant: str = like(POLLUTANT)
     months_covered: int = column(Kind.INTEGER, "How many months share the row.", default=1, is_typed=False)
 

@@ -102,6 +102,8 @@ RESTATEMENTS = Table(
         number("current_kg", "The month now.", optional=True),
         number("closed_rolling_kg", "The rolling total as closed.", optional=True),
         number("current_rolling_kg", "The rolling total now.", optional=True),
+        whole("closed_months_missing", "Months missing from the window as closed.", optional=True),
+        whole("current_months_missing", "Months missing from the window now.", optional=True),
         text("cause", "The editions and inputs that changed it."),
     ),
     key=FIGURE_KEY,

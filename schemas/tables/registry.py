@@ -30,7 +30,7 @@ class Plant(InputRow, Dated):
     first_month: date = like(FIRST_MONTH, "The first month of the plant's records.")
     last_month: date | None = like(LAST_MONTH, default=None)
     is_new_plant: bool = column(Kind.FLAG, "True if it emitted nothing before first_month.", default=False)
-    major_source_tons: float | None = column(
+    major_source_tons: float = column(
         Kind.NUMBER, "Short tons a year of a criteria pollutant that make it major.", default=100.0, high=100
     )
 
@@ -47,7 +47,10 @@ class Unit(InputRow, Dated):
     removed_each: float | None = column(Kind.NUMBER, "Grinding: rubber removed from each piece.", default=None)
     removed_unit: str | None = column(Kind.TEXT, "The mass unit of removed_each.", default=None)
     covered_cure: str | None = column(
-        Kind.CHOICE, "Open molding: how the cure is covered.", default=None, choices=("after_rollout", "without_rollout")
+        Kind.CHOICE,
+        "Open molding: how the cure is covered.",
+        default=None,
+        choices=("after_rollout", "without_rollout"),
     )
     capacity_per_hour: float | None = column(Kind.NUMBER, "Rated capacity, for potential to emit.", default=None)
     capacity_unit: str | None = column(Kind.TEXT, "The unit of the capacity, as in a feed.", default=None)
@@ -65,9 +68,7 @@ class Control(InputRow, Dated):
     plant_id: str = like(PLANT)
     unit_id: str = like(UNIT)
     device_id: str = like(DEVICE)
-    target: str = column(
-        Kind.POLLUTANT, "A class of pollutants, or one pollutant.", choices=("particulate", "organic")
-    )
+    target: str = column(Kind.POLLUTANT, "A class of pollutants, or one pollutant.", choices=("particulate", "organic"))
     efficiency_pct: float = column(Kind.PERCENT, "The share removed. Below 100.")
     first_month: date | None = like(FIRST_MONTH, default=None)
     last_month: date | None = like(LAST_MONTH, default=None)
@@ -173,7 +174,9 @@ class Speciation(InputRow):
 class Limit(InputRow, Dated):
     limit_id: str = column(Kind.ID, "The limit's name.")
     plant_id: str = like(PLANT)
-    unit_ids: str | None = column(Kind.ID, "Units, with ; between. Blank is the plant.", default=None, synonyms=("units",))
+    unit_ids: str | None = column(
+        Kind.ID, "Units, with ; between. Blank is the plant.", default=None, synonyms=("units",)
+    )
     pollutant: str = column(Kind.POLLUTANT, "What is limited.", choices=(SINGLE_HAP, THROUGHPUT))
     period: str = column(Kind.CHOICE, "What is summed.", choices=("rolling_12", "month", "calendar_year"))
     limit: float = column(Kind.NUMBER, "The permit's figure.")

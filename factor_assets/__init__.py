@@ -1,0 +1,1 @@
+"""Internal. The factor library: cited data files, factor sets and their importer."""

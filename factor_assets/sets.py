@@ -1,0 +1,113 @@
+"""A set of rubber factors, and its values for a compound, a mean or a maximum."""
+
+from dataclasses import dataclass, replace
+from statistics import fmean
+
+from schemas.pollutants import SUBTOTALS
+from schemas.tables.library import REFERENCE_TIRES, LibraryFactor
+
+_NON_DETECT_SHARE = {"zero": 0.0, "half": 0.5, "limit": 1.0}
+_POLYMERS_ONLY = ("24", "25", "26")
+
+
+@dataclass(frozen=True)
+class Value:
+    """A factor ready to use, in kg per kg, with the row that it cites."""
+
+    amount: float
+    row: LibraryFactor
+    printed: str
+    reference: str | None = None
+    is_below_detection: bool = False
+    is_derived: bool = False
+    note: str | None = None
+
+
+Values = dict[str, Value]
+
+
+def reference_name(tested: str) -> str:
+    return f"tire {tested}" if tested in REFERENCE_TIRES else f"compound {tested}"
+
+
+def printed(row: LibraryFactor) -> str:
+    return "ND" if row.kg_per_kg is None else f"{'<' * row.is_below_detection}{row.kg_per_kg:.4G}"
+
+
+def _value(row: LibraryFactor, non_detects: str) -> Value:
+    amount, note = row.kg_per_kg or 0.0, None
+    # On a sum of species, `<` only says that some of them were not detected.
+    is_undetected = row.is_below_detection and (row.kg_per_kg is None or row.pollutant not in ("HAP", *SUBTOTALS))
+    if is_undetected:
+        amount *= _NON_DETECT_SHARE[non_detects]
+        note = (
+            f"Below detection; counted as {non_detects}." if row.kg_per_kg else "Not detected, and no limit is printed."
+        )
+    if row.is_after_control and row.basis == "rubber_removed":
+        amount, note = 1.0, "The printed PM is after control. Before control, all rubber removed is taken as PM."
+    elif row.is_after_control:
+        amount /= 1 - (row.after_control_pct or 0) / 100
+        note = f"The printed PM is after {row.after_control_pct:g}% control, and was divided by the share that passed."
+    reference = None if row.tested in ("mean", "maximum") else reference_name(row.tested)
+    return Value(amount, row, f"{printed(row)} kg/kg", reference, is_undetected, row.is_interpolated, note)
+
+
+class FactorSet:
+    def __init__(self, name: str, rows: list[LibraryFactor]) -> None:
+        self.name = name
+        self.rows = rows
+        self._columns: dict[tuple[str, str | None], dict[str, list[LibraryFactor]]] = {}
+        for row in rows:
+            variant = REFERENCE_TIRES.get(row.tested, row.variant)
+            self._columns.setdefault((row.process, variant), {}).setdefault(row.tested, []).append(row)
+
+    def _table(self, process: str, variant: str | None) -> dict[str, list[LibraryFactor]]:
+        """The columns that serve a unit: those of its variant or, failing that, of its process."""
+        own = self._columns.get((process, variant))
+        if process == "grinding":
+            return own or self._columns.get((process, "sidewall" if variant == "force" else variant), {})
+        general = self._columns.get((process, None), {})
+        if own or process != "tire_curing":
+            return own or general
+        tables = [table for (name, _), table in self._columns.items() if name == process]
+        return {
+            **{tested: rows for table in tables for tested, rows in table.items() if tested in REFERENCE_TIRES},
+            **general,
+        }
+
+    def covers(self, process: str, variant: str | None) -> bool:
+        return bool(self._table(process, variant))
+
+    def tested(self, process: str, variant: str | None, tested: str, non_detects: str) -> Values:
+        return {row.pollutant: _value(row, non_detects) for row in self._table(process, variant).get(tested, ())}
+
+    def _across(self, process: str, variant: str | None, non_detects: str) -> dict[str, list[Value]]:
+        names = [name for name in self._table(process, variant) if name not in ("mean", "maximum")]
+        across: dict[str, list[Value]] = {}
+        for name in [name for name in names if name not in _POLYMERS_ONLY] or names:
+            for pollutant, value in self.tested(process, variant, name, non_detects).items():
+                across.setdefault(pollutant, []).append(value)
+        return across
+
+    def mean(self, process: str, variant: str | None, non_detects: str) -> Values:
+        """The printed mean or, where none is printed, the mean of the columns that have the pollutant."""
+        derived = {
+            pollutant: Value(
+                fmean(value.amount for value in values),
+                values[0].row,
+                f"mean of {len(values)} printed values",
+                is_below_detection=all(value.is_below_detection for value in values),
+                is_derived=True,
+            )
+            for pollutant, values in self._across(process, variant, non_detects).items()
+        }
+        return derived | self.tested(process, variant, "mean", non_detects)
+
+    def maximum(self, process: str, variant: str | None, non_detects: str) -> Values:
+        """Empty for a set of means alone: a mean is never passed off as a maximum."""
+        across = self._across(process, variant, non_detects)
+        highest = {pollutant: max(values, key=lambda value: value.amount) for pollutant, values in across.items()}
+        return highest | {
+            pollutant: replace(value, reference=highest[pollutant].reference if pollutant in highest else None)
+            for pollutant, value in self.tested(process, variant, "maximum", non_detects).items()
+        }

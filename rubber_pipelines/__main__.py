@@ -1,0 +1,3 @@
+from rubber_pipelines.cli import main
+
+main()

@@ -1,0 +1,158 @@
+"""Decides which measurement stands for each unit, pollutant and month, and what it replaces."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+from plant_feeds.feeds.selection import accepted_rows
+from plant_feeds.registry.model import Registry
+from rubber_pipelines.calculation.control_book import UNCONTROLLED, ControlBook
+from rubber_pipelines.calculation.factor_book import FactorBook
+from rubber_pipelines.methods import measured
+from rubber_pipelines.methods.case import Case
+from rubber_pipelines.methods.measured import Measurement
+from rubber_pipelines.methods.stack_tests import stack_tests
+from schemas.months import month_range
+from schemas.pollutants import FINE_PM
+from schemas.problems import Finding
+from schemas.processes import PROCESSES
+from schemas.storage.store import Store
+from schemas.tables.feeds import BalanceStream, FuelAnalysis, MonitorPeriod, OperatingHours, Spill, StackTestRun
+
+UnitMonth = tuple[str, str | None, date]
+# The most direct first. A spill is no estimate of the unit's process, so it neither wins nor yields to these.
+_PRECEDENCE = ("monitor", "stack_test", "mass_balance", "fuel_analysis")
+
+
+class Measurements:
+    def __init__(self, store: Store, registry: Registry, through: date) -> None:
+        self._registry, self._through = registry, through
+        self.tests = stack_tests(accepted_rows(store, StackTestRun, date.max))
+        self._hours = accepted_rows(store, OperatingHours, through)
+        self.findings: list[Finding] = []
+        self.all: list[Measurement] = [
+            *map(measured.monitor_period, accepted_rows(store, MonitorPeriod, through)),
+            *self._hourly(),
+            *map(measured.balance_stream, accepted_rows(store, BalanceStream, through)),
+            *map(measured.fuel_analysis, accepted_rows(store, FuelAnalysis, through)),
+            *map(measured.spill, accepted_rows(store, Spill, through)),
+        ]
+        self._winners: dict[UnitMonth, dict[str, Measurement]] = {}
+        for each in self.all:
+            if each.factor.method in _PRECEDENCE:
+                self._winners.setdefault(self._key(each), {}).setdefault(each.factor.pollutant_id, each)
+
+    @staticmethod
+    def _key(each: Measurement) -> UnitMonth:
+        return each.row.plant_id, each.unit_id, each.row.month
+
+    def _hourly(self) -> Iterator[Measurement]:
+        hourly = [test for test in self.tests if test.is_hourly]
+        for row in self._hours:
+            own = [
+                test
+                for test in hourly
+                if (test.plant_id, test.unit_id) == (row.plant_id, row.unit_id) and test.in_force(row.month)
+            ]
+            if not own and row.operating_hours:
+                message = f"{row.unit_id} has no stack test that is an hourly rate in {row.month:%Y-%m}, so these hours are not used."
+                self.findings.append(row.finding("hours_unused", message, "warning"))
+            yield from (measured.hourly_rate(row, test) for test in own)
+
+    def reported(self) -> set[UnitMonth]:
+        """Unit-months that have a measurement, or that say with zero hours that they were idle."""
+        return set(self._winners) | {
+            (row.plant_id, row.unit_id, row.month) for row in self._hours if not row.operating_hours
+        }
+
+    def lacking_hours(self) -> set[UnitMonth]:
+        """Unit-months in which an hourly rate is in force and nothing says how long the unit ran."""
+        idle = {(row.plant_id, row.unit_id, row.month) for row in self._hours}
+        return {
+            key
+            for test in self.tests
+            if test.is_hourly
+            for month in month_range(test.first_month, min(test.last_month or self._through, self._through))
+            if (key := (test.plant_id, test.unit_id, month)) not in idle
+            and test.factor.pollutant_id not in self._winners.get(key, {})
+        }
+
+    def months(self) -> dict[tuple[str, str | None], set[date]]:
+        """For each unit, or for None the whole plant, the months with a measurement."""
+        months: dict[tuple[str, str | None], set[date]] = {}
+        for plant_id, unit_id, month in self._winners:
+            months.setdefault((plant_id, unit_id), set()).add(month)
+        return months
+
+    def _standing(self, plant_id: str, unit_id: str | None, month: date) -> dict[str, Measurement]:
+        """A facility's balance covers every unit, so it wins over theirs. Fine PM follows PM unless measured itself."""
+        winners = self._winners.get((plant_id, unit_id, month), {}) | self._winners.get((plant_id, None, month), {})
+        return dict.fromkeys(FINE_PM, winners["PM"]) | winners if "PM" in winners else winners
+
+    def replaced(self, plant_id: str, unit_id: str | None, month: date) -> tuple[tuple[str, str], ...]:
+        return tuple((name, each.row.where) for name, each in sorted(self._standing(plant_id, unit_id, month).items()))
+
+    def _factor_group(self, each: Measurement, process: str, book: FactorBook) -> int:
+        factor, (plant_id, unit_id, month) = each.factor, self._key(each)
+        standing = self._standing(plant_id, None if factor.method == "spill" else unit_id, month)
+        replaced = {
+            name: winner.row.where
+            for name, winner in standing.items()
+            if (winner.factor.method, winner.unit_id) != (factor.method, unit_id)
+            or (name != factor.pollutant_id and winner.factor.pollutant_id != factor.pollutant_id)
+        }
+        if factor.pollutant_id in replaced:
+            message = f"The measurement in {replaced[factor.pollutant_id]} covers the same pollutant, so this one is not counted."
+            self.findings.append(each.row.finding("measurement_replaced", message, "warning"))
+            replaced |= dict.fromkeys(("VOC", *FINE_PM), replaced[factor.pollutant_id])
+        # A Method 25A or fuel factor for VOC covers the species already.
+        has_own_voc = process in PROCESSES and PROCESSES[process].method in ("rubber", "natural_gas")
+        is_voc = book.library.pollutants[factor.pollutant_id].is_voc and (factor.method == "spill" or not has_own_voc)
+        own = (factor, replace(factor, pollutant_id="VOC")) if is_voc else (factor,)
+        return book.number(
+            Case("measured", None, book.hap_list_month(month), replaced=tuple(sorted(replaced.items()))), own
+        )
+
+    def activity(self, book: FactorBook, controls: ControlBook) -> Iterator[dict[str, Any]]:
+        for each in self.all:
+            unit = self._registry.unit_in(each.row.plant_id, each.unit_id, each.row.month)
+            process = unit.process if unit else "facility"
+            yield {
+                **vars(each.row),
+                "unit_id": each.unit_id,
+                "process": process,
+                "variant": unit and unit.variant,
+                "quantity": each.quantity,
+                "unit": each.unit,
+                "unit_conversion": each.per_quantity,
+                "rubber_fraction": 1.0,
+                "conversion_note": each.note,
+                "activity_unit": each.activity_unit,
+                "factor_group": self._factor_group(each, process, book),
+                "control_group": controls.number(unit, each.row.month) if unit else UNCONTROLLED,
+            }
+
+    def other_releases(self) -> list[dict[str, Any]]:
+        return [
+            {
+                **vars(each.row),
+                "pollutant_id": each.factor.pollutant_id,
+                "medium": each.elsewhere[0],
+                "released_kg": each.elsewhere[1],
+            }
+            for each in self.all
+            if each.elsewhere
+        ]
+
+    def uncaptured(self) -> Iterator[Finding]:
+        """A sample from a duct cannot see what the hood lets past."""
+        sampled: list[Any] = [test.first_run for test in self.tests]
+        sampled += [each.row for each in self.all if each.factor.method == "monitor"]
+        for row in {(row.plant_id, row.unit_id): row for row in sampled}.values():
+            if any(unit.capture_pct < 100 for unit in self._registry.units[row.plant_id, row.unit_id]):
+                message = (
+                    f"{row.unit_id} captures under 100%, and this measurement replaces its whole estimate. "
+                    "What escapes capture is not counted unless the measurement includes it."
+                )
+                yield row.finding("fugitive_not_measured", message, "warning")

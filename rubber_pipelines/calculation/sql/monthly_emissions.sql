@@ -1,0 +1,42 @@
+WITH sums AS (
+    SELECT
+        plant_id, month, pollutant_id,
+        mass_sum(activity * uncontrolled_rate) AS uncontrolled_kg,
+        mass_sum(activity * stack_rate) AS stack_kg,
+        mass_sum(activity * fugitive_rate) AS fugitive_kg
+    FROM pooled_activity JOIN _rates USING (factor_group, control_group)  -- one to many
+    GROUP BY plant_id, month, pollutant_id
+),
+
+-- These three have a row in every month: zero if the plant reported none, NULL if it did not report.
+headline AS (
+    SELECT plant_id, month, unnest(['HAP', 'VOC', 'PM']) AS pollutant_id, CASE WHEN is_reported THEN 0 END AS nothing
+    FROM plant_months
+),
+
+partial AS (
+    SELECT DISTINCT plant_id, month, pollutant_id, is_partial_hap
+    FROM pooled_activity JOIN _applied_factors USING (factor_group)  -- many to one
+    WHERE is_partial_hap AND activity > 0
+),
+
+masses AS (
+    SELECT
+        plant_id, month, pollutant_id,
+        coalesce(uncontrolled_kg, nothing) AS uncontrolled_kg,
+        coalesce(stack_kg, nothing) AS stack_kg,
+        coalesce(fugitive_kg, nothing) AS fugitive_kg
+    FROM sums FULL JOIN headline USING (plant_id, month, pollutant_id)  -- one to one
+)
+
+SELECT
+    masses.*,
+    stack_kg + fugitive_kg AS emitted_kg,
+    as_lb(emitted_kg) AS emitted_lb,
+    as_short_tons(emitted_kg) AS emitted_short_tons,
+    is_complete,
+    coalesce(is_partial_hap, false) AS is_partial_hap
+FROM masses
+JOIN plant_months USING (plant_id, month)  -- many to one
+LEFT JOIN partial USING (plant_id, month, pollutant_id)  -- one to one
+ORDER BY plant_id, month, pollutant_id

@@ -1,0 +1,91 @@
+"""The commands that change a company's folder."""
+
+import getpass
+from datetime import date
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rubber_pipelines.cli.arguments import Folder, Month, Through, company_at, month_from, optional_month
+
+if TYPE_CHECKING:
+    from rubber_pipelines.company import Company
+
+app = typer.Typer()
+
+
+def run_inventory(company: "Company", through: date | None) -> None:
+    from rubber_pipelines.cli.terminal import complain, working
+
+    with working("Starting") as activity:
+        from rubber_pipelines.orchestration.execution import execute_inventory
+
+        execute_inventory(company, company.through(through), complain, activity.track)
+
+
+@app.command()
+def run(folder: Folder, through: Through = None) -> None:
+    """Read the feeds, calculate and publish.
+
+    Exits 0 if all data is in, 1 if something is held back or missing, and 2 if nothing was published.
+    """
+    company = company_at(folder)
+    run_inventory(company, optional_month(through))
+    from rubber_pipelines.cli.summary import print_summary
+
+    raise typer.Exit(print_summary(company))
+
+
+@app.command()
+def ui(
+    folder: Folder,
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 3000,
+    read_only: Annotated[bool, typer.Option("--read-only", help="For viewers: no launching, and no daemon.")] = False,
+) -> None:
+    """Start the Dagster UI, with the schedule and sensors, until Ctrl-C."""
+    from rubber_pipelines.cli.terminal import say
+    from rubber_pipelines.orchestration.servers import serve
+
+    serve(company_at(folder), host, port, read_only, say)
+
+
+@app.command()
+def close(
+    folder: Folder,
+    month: Month,
+    by: Annotated[str, typer.Option(metavar="NAME", help="Who closes it.", show_default=False)],
+    reason: Annotated[str | None, typer.Option(help="Why it is closed although data is missing or held back.")] = None,
+) -> None:
+    """Freeze a month's figures as last published, and write each plant's record."""
+    from rubber_pipelines.cli.terminal import complain, say, working
+    from rubber_pipelines.run.session import Session
+
+    closing = month_from(month)
+    with working("Closing"), Session(company_at(folder).folder, say=complain) as session:
+        workbooks = session.close_month(closing, by, reason)
+        edition = session.store.value("SELECT max(edition) FROM editions")
+    say(
+        f"Closed {closing:%Y-%m} with the figures of edition {edition}. The plants' records are in {workbooks[0].parent}"
+    )
+
+
+@app.command()
+def withdraw(
+    folder: Folder,
+    file: Annotated[str, typer.Argument(help="The feed, such as feeds/akron/2025-03.csv.", show_default=False)],
+    reason: Annotated[str, typer.Option(help="Why. It goes into the record.", show_default=False)],
+    month: Annotated[str | None, typer.Option(metavar="YYYY-MM", help="Only this month of the file.")] = None,
+    by: Annotated[str | None, typer.Option(metavar="NAME", help="Who withdraws it. Default: your login.")] = None,
+    undo: Annotated[bool, typer.Option("--undo", help="Bring back what was withdrawn.")] = False,
+) -> None:
+    """Take a file, or one month of it, out of the figures, and publish again. The archive keeps it."""
+    from rubber_pipelines.cli.summary import print_summary
+    from rubber_pipelines.cli.terminal import complain, say, working
+    from rubber_pipelines.run.session import Session
+
+    company = company_at(folder)
+    with working("Withdrawing") as activity, Session(company.folder, say=complain, progress=activity.track) as session:
+        done = session.withdraw(file, optional_month(month), reason, by or getpass.getuser(), undo)
+    say(f"{done}\n")
+    print_summary(company)

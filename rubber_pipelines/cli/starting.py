@@ -1,0 +1,69 @@
+"""The commands that a new user starts with."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rubber_pipelines.cli.arguments import Folder, Month, Plant, company_at, month_from
+
+app = typer.Typer()
+
+
+@app.command()
+def demo(folder: Annotated[Path, typer.Argument(help="Where to put it.")] = Path("demo")) -> None:
+    """Make a made-up company, and run it."""
+    import shlex
+
+    from rubber_pipelines.cli.inventory import run_inventory
+    from rubber_pipelines.cli.summary import print_summary
+    from rubber_pipelines.cli.terminal import say, working
+    from rubber_pipelines.company import Company
+    from rubber_pipelines.starters.demo_company import MARKER, write_demo
+
+    company = Company(folder.resolve())
+    last = company.through(None)
+    if not (folder / MARKER).exists():
+        with working("Making up a company"):
+            write_demo(company.folder, last)
+    run_inventory(company, last)
+    say("This company is made up: its plants, quantities and limits. The emission factors are the published ones.\n")
+    print_summary(company)
+    name = shlex.quote(str(folder))
+    say("\nTry next:")
+    for command, purpose in (
+        (f"ui {name}", "the Dagster UI"),
+        (f"explain {name} HOSE {last:%Y-%m} HAP", "the arithmetic behind a total"),
+        (f"diff {name}", "what the corrected month changed"),
+        ("init my-company", "start on your own data"),
+    ):
+        say(f"  rubber-pipelines {command:<34} # {purpose}")
+
+
+@app.command()
+def init(folder: Folder) -> None:
+    """Write an empty company, with a template for each table."""
+    from rubber_pipelines.cli.terminal import say
+    from rubber_pipelines.starters.empty_company import write_empty_company
+
+    write_empty_company(folder)
+    say(f"Wrote an empty company. {folder / 'README.txt'} says what to fill in.")
+
+
+@app.command()
+def template(
+    folder: Folder,
+    plant: Plant,
+    month: Month,
+    output: Annotated[Path | None, typer.Option(help="The workbook. Default: in FOLDER/output/templates.")] = None,
+) -> None:
+    """Write a workbook for a plant to fill in, with its units and drop-down lists."""
+    from rubber_pipelines.cli.terminal import say
+    from rubber_pipelines.reports.spreadsheets import file_stem
+    from rubber_pipelines.run.rehearsal import current_registry
+    from rubber_pipelines.starters.feed_template import write_template
+
+    company, wanted = company_at(folder), month_from(month)
+    path = output or company.published.parent / "templates" / f"{file_stem(plant)}-{wanted:%Y-%m}.xlsx"
+    write_template(current_registry(company)[0], plant, wanted, path)
+    say(f"Wrote {path}\nOnce it is filled in, put it in {company.folder / 'feeds'}")

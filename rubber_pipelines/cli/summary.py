@@ -1,0 +1,63 @@
+"""What a run tells the terminal."""
+
+from rubber_pipelines.cli.terminal import print_table, say, say_all
+from rubber_pipelines.company import Company
+from rubber_pipelines.reports.standing import plant_standings
+from rubber_pipelines.warehouse.publishing import newest, read_published
+from schemas.measures import label
+from schemas.problems import Finding, counted
+
+_MOST = {"plants": 30, "errors": 30, "others": 8}
+
+
+def _print_some(title: str, items: list[object], most: int) -> None:
+    if items:
+        say(f"\n{title}")
+        say_all(f"  {item}" for item in items[:most])
+        say_all([f"  ... and {len(items) - most:,} more; see the overview."] * (len(items) > most))
+
+
+def print_summary(company: Company) -> int:
+    """Returns the exit status: 1 if anything is held back or missing."""
+    with read_published(company.published) as store:
+        standings = plant_standings(store)
+        edition, through = store.tuples("SELECT edition, through FROM editions ORDER BY edition DESC LIMIT 1")[0]
+        findings = store.records(
+            Finding, "FROM findings ORDER BY month DESC NULLS FIRST, source_file, source_row, message"
+        )
+    say(f"Edition {edition}: rolling 12-month totals through {through:%Y-%m}\n")
+    rows = [
+        (
+            each.plant.plant_id,
+            each.status,
+            *("no data" if total is None else total for total in each.totals.values()),
+            label(each.unit),
+            each.months_missing or None,
+        )
+        for each in standings[: _MOST["plants"]]
+    ]
+    if rows:
+        print_table(("Plant", "Status", "HAP", "VOC", "PM", "Unit", "Months missing"), rows)
+        say_all([f"... and {counted(len(standings) - len(rows), 'more plant')}."] * (len(standings) > len(rows)))
+    else:
+        say("No plant has figures yet. Put a feed in feeds/, for a month that has finished.")
+    if any(each.is_partial_hap for each in standings):
+        say("HAP rests on a partial list where the default factors are used; see docs/methods.md.")
+    errors, missing = (
+        [each for each in findings if each.is_error],
+        [each for each in findings if each.code == "missing_data"],
+    )
+    near = [
+        f"{each.plant.plant_id}: {text}"
+        for each in standings
+        for status, text in each.actions
+        if status != "incomplete"
+    ]
+    _print_some("Limits", list(near), _MOST["others"])
+    _print_some("Held back", list(errors), _MOST["errors"])
+    _print_some("Missing", list(missing), _MOST["others"])
+    _print_some(
+        "Warnings", [each for each in findings if not each.is_error and each.code != "missing_data"], _MOST["others"]
+    )
+    say(f"\nOverview: {company.reports / 'overview.html'}\nFor auditors: {newest(company.published)}")
+    return int(bool(errors or missing))

@@ -1,0 +1,1 @@
+"""Limits, headroom, potential to emit and Australian thresholds."""

@@ -1,0 +1,39 @@
+"""Solvents, cements, sprays and mold release: all of each listed content evaporates."""
+
+import math
+
+from factor_assets.library import Library
+from rubber_pipelines.methods.case import Case, Estimate, Layer
+from schemas.tables.calculation import Factor
+from schemas.tables.registry import Content
+
+
+def evaporation(content: Content, method: str = "solvent_balance") -> Factor:
+    return Factor(
+        pollutant_id=content.pollutant,
+        factor=content.weight_pct / 100,
+        published_factor=f"{content.weight_pct:g}% by mass",
+        method=method,
+        factor_basis="contents",
+        citation=content.where,
+    )
+
+
+def with_voc(species: list[Factor], library: Library) -> Layer:
+    """Add VOC as the sum of the species that are VOC, unless it is given."""
+    if not species or any(each.pollutant_id == "VOC" for each in species):
+        return tuple(species)
+    volatile = [each for each in species if library.pollutants[each.pollutant_id].is_voc]
+    voc = Factor(
+        pollutant_id="VOC",
+        factor=math.fsum(each.adjusted for each in volatile),
+        published_factor="sum of the species that are VOC",
+        method=species[0].method,
+        factor_basis="sum_of_species",
+        citation="; ".join(dict.fromkeys(each.citation for each in volatile or species)),
+    )
+    return (*species, voc)
+
+
+def estimate(case: Case, library: Library) -> Estimate:
+    return Estimate([with_voc([evaporation(content) for content in case.contents], library)], is_voc_a_sum=True)

@@ -1,0 +1,1 @@
+"""The thin layer that Dagster sees: assets, jobs, automation, and the instance that the product keeps."""

@@ -1,0 +1,48 @@
+"""Executes the inventory job in this process, for the command line."""
+
+import warnings
+from collections.abc import Callable
+from datetime import date
+
+import dagster as dg
+
+from plant_feeds.feeds.cache import Progress
+from rubber_pipelines.company import Company
+from rubber_pipelines.orchestration.instance import dagster_home
+from rubber_pipelines.orchestration.inventory import JOB_NAME, inventory_assets, inventory_job
+from rubber_pipelines.orchestration.resource import open_session
+from schemas.problems import UserError
+
+_SILENT = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+
+
+def _instance(company: Company, say: Callable[[str], None]) -> dg.DagsterInstance:
+    home = dagster_home(company)
+    try:
+        instance = dg.DagsterInstance.from_config(str(home))
+        instance.get_run_ids(limit=1)
+    except Exception as error:  # the inventory needs no history of runs
+        cause = str(error).strip().partition("\n")[0]
+        say(f"Dagster's history in {home} cannot be used ({cause}), so this run will not show in the UI.")
+        return dg.DagsterInstance.ephemeral(settings={"telemetry": {"enabled": False}})
+    return instance
+
+
+def execute_inventory(
+    company: Company, through: date | None, say: Callable[[str], None], progress: Progress = iter
+) -> None:
+    """Raises `UserError` if the run fails."""
+    with warnings.catch_warnings(action="ignore"), open_session(company, through, say, progress) as session:
+        session.wait_for_turn()
+        assets = inventory_assets(company.settings.schedule)
+        resources = {"warehouse": dg.ResourceDefinition.hardcoded_resource(session)}
+        definitions = dg.Definitions(assets=assets, jobs=[inventory_job(assets)], resources=resources)
+        with _instance(company, say) as instance:
+            result = definitions.resolve_job_def(JOB_NAME).execute_in_process(
+                _SILENT, instance=instance, raise_on_error=False
+            )
+        if not result.success:
+            causes = [event.step_failure_data.error for event in result.get_step_failure_events()]
+            raise session.error or UserError(
+                f"The run was stopped. {' '.join(each.message for each in causes if each)}"
+            )

@@ -1,0 +1,24 @@
+"""All of a company's Dagster definitions."""
+
+import dagster as dg
+
+from rubber_pipelines.company import Company
+from rubber_pipelines.orchestration import automation, month_end
+from rubber_pipelines.orchestration.inventory import inventory_assets, inventory_job
+from rubber_pipelines.orchestration.resource import warehouse_resource
+
+
+def build_definitions(company: Company) -> dg.Definitions:
+    assets = inventory_assets(company.settings.schedule)
+    return dg.Definitions(
+        assets=[*assets, month_end.closed_months_asset(company)],
+        jobs=[inventory_job(assets), month_end.close_month, month_end.withdraw_file],
+        schedules=[automation.monthly_schedule(company)],
+        sensors=[
+            automation.files_sensor(company),
+            automation.upkeep_sensor(company),
+            automation.failure_sensor(company),
+        ],
+        resources={"warehouse": warehouse_resource(company)},
+        executor=dg.in_process_executor,  # the steps share one DuckDB connection
+    )

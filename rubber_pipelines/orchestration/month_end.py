@@ -1,0 +1,83 @@
+"""What staff do by hand in the UI: close a month, withdraw a file."""
+
+from contextlib import suppress
+from datetime import date
+
+import dagster as dg
+from pydantic import Field
+
+from plant_feeds.reading.dates import typed_month
+from rubber_pipelines.company import Company
+from rubber_pipelines.orchestration.resource import as_failure
+from rubber_pipelines.run.session import Session
+from rubber_pipelines.warehouse.publishing import read_published
+from schemas.asset_factory import column_schema
+from schemas.months import add_months
+from schemas.problems import UserError
+from schemas.tables.record import CLOSED_MONTHS
+
+_MONTHS_OFFERED = 60
+
+
+class CloseSettings(dg.Config):
+    by: str = Field(description="Your name. It goes into the record.")
+    reason: str = Field(default="", description="Needed only if data is missing or held back: why you close anyway.")
+
+
+class WithdrawSettings(dg.Config):
+    file: str = Field(description="The file as findings name it, such as feeds/akron/2025-03.csv.")
+    reason: str = Field(description="Why. It goes into the record.")
+    by: str = Field(description="Your name.")
+    month: str = Field(default="", description="Only this month, as YYYY-MM. Blank is the whole file.")
+    undo: bool = Field(default=False, description="Bring back what was withdrawn.")
+
+
+def _first_month(company: Company) -> date:
+    with suppress(UserError), read_published(company.published) as store:
+        if first := store.value("SELECT min(month) FROM plant_months"):
+            return date(first.year, first.month, 1)
+    return add_months(company.today(), -_MONTHS_OFFERED)
+
+
+def closed_months_asset(company: Company) -> dg.AssetsDefinition:
+    zone = company.settings.schedule.time_zone.key
+
+    @dg.asset(
+        group_name="record",
+        deps=["inventory_file"],
+        partitions_def=dg.MonthlyPartitionsDefinition(f"{_first_month(company):%Y-%m}", fmt="%Y-%m", timezone=zone),
+        required_resource_keys={"warehouse"},
+        metadata={"dagster/column_schema": column_schema(CLOSED_MONTHS)},
+    )
+    def closed_months(context: dg.AssetExecutionContext, config: CloseSettings) -> dg.MaterializeResult[None]:
+        """Months whose figures are frozen as reported. Closing one also writes each plant's Excel record."""
+        session: Session = context.resources.warehouse
+        with as_failure():
+            workbooks = session.close_month(typed_month(context.partition_key), config.by, config.reason)
+        return dg.MaterializeResult(
+            metadata={"closed by": config.by, "workbooks": dg.MetadataValue.path(workbooks[0].parent)}
+        )
+
+    return closed_months
+
+
+@dg.op(required_resource_keys={"warehouse"})
+def withdraw(context: dg.OpExecutionContext, config: WithdrawSettings) -> None:
+    session: Session = context.resources.warehouse
+    with as_failure():
+        month = typed_month(config.month) if config.month else None
+        context.log.info(session.withdraw(config.file, month, config.reason, config.by, config.undo))
+
+
+@dg.job(config={"ops": {"withdraw": {"config": {"file": "", "month": "", "reason": "", "by": ""}}}})
+def withdraw_file() -> None:
+    """Takes a file, or one month of it, out of the figures, and publishes again. The archive keeps the file."""
+    withdraw()
+
+
+close_month = dg.define_asset_job(
+    "close_month",
+    selection=["closed_months"],
+    description="Freezes a month as last published. Choose the month, and fill in your name.",
+    config=dg.RunConfig(ops={"closed_months": CloseSettings(by="", reason="")}),
+)

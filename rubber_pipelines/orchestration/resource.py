@@ -1,0 +1,54 @@
+"""The warehouse as a Dagster resource. One session, and so one hold of the lock, spans a whole run."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import date
+
+import dagster as dg
+import duckdb
+from dagster_duckdb import DuckDBResource
+
+from plant_feeds.feeds.cache import Progress
+from plant_feeds.reading.dates import typed_month
+from rubber_pipelines.company import Company
+from rubber_pipelines.run.session import Session
+from rubber_pipelines.warehouse.database import FILE_NAME, SETTINGS
+from schemas.problems import UserError
+
+
+class GuardedDuckDB(DuckDBResource):
+    @contextmanager
+    def get_connection(self) -> Iterator[duckdb.DuckDBPyConnection]:
+        """The parent leaks its connection on an exception, and retries a locked or damaged file for 103 s."""
+        with duckdb.connect(self.database, config=self.connection_config) as connection:
+            yield connection
+
+
+def open_session(
+    company: Company, through: date | None, say: Callable[[str], None], progress: Progress = iter
+) -> Session:
+    database = GuardedDuckDB(database=str(company.warehouse / FILE_NAME), connection_config=SETTINGS)
+    return Session(company.folder, through, say, progress, database.get_connection)
+
+
+@contextmanager
+def as_failure() -> Iterator[None]:
+    try:
+        yield
+    except UserError as error:
+        raise dg.Failure(str(error)) from None
+
+
+def warehouse_resource(company: Company) -> dg.ResourceDefinition:
+    through = dg.Field(
+        str, default_value="", description="The last month to count, as YYYY-MM. Blank is the last finished month."
+    )
+
+    @dg.resource(config_schema={"through": through}, description="The company's archive and private DuckDB warehouse.")
+    def warehouse(context: dg.InitResourceContext) -> Iterator[Session]:
+        with as_failure():
+            month = typed_month(text) if (text := context.resource_config["through"]) else None
+        with open_session(company, month, context.log.warning if context.log else print) as session:
+            yield session
+
+    return warehouse

@@ -1,0 +1,46 @@
+"""Freezes a month's figures as they were published."""
+
+from datetime import date
+
+from plant_feeds.archive.ledger import Ledger
+from rubber_pipelines.record.attachments import attach
+from rubber_pipelines.record.history import month_of
+from schemas.problems import Finding, UserError
+from schemas.storage.store import Store
+from schemas.tables.record import CLOSED_EMISSIONS
+
+_GAPS = """
+    FROM findings
+    WHERE (code = 'missing_data' AND month = $month) OR (severity = 'error' AND coalesce(month = $month, true))
+"""
+
+
+def check_can_close(ledger: Ledger, month: date, by: str) -> None:
+    if not by.strip():
+        raise UserError("Give the name of the person who closes the month.")
+    if not ledger.editions:
+        raise UserError("Nothing has been published yet. Run the inventory, look it over, and then close the month.")
+    if month > (through := month_of(ledger.editions[-1], "through")):
+        raise UserError(
+            f"The inventory runs through {through:%Y-%m}. Run it through {month:%Y-%m} before closing that month."
+        )
+    for entry in ledger.of_kind("close"):
+        if month_of(entry) == month:
+            raise UserError(
+                f"{month:%Y-%m} was closed by {entry['by']} on {entry.at:%Y-%m-%d}, and stays closed. "
+                "Later changes show as restatements; `report` writes its workbooks again."
+            )
+
+
+def close_month(store: Store, ledger: Ledger, month: date, by: str, reason: str | None) -> None:
+    """The store must hold the latest edition's results."""
+    figures = store.arrow("FROM figures WHERE month = $month ORDER BY ALL", month=month)
+    if not figures.num_rows:
+        raise UserError(f"No plant has records for {month:%Y-%m}, so there is nothing to close.")
+    reason = (reason or "").strip() or None
+    if not reason and (gaps := store.records(Finding, _GAPS, month=month)):
+        raise UserError(
+            f"{month:%Y-%m} has data missing or held back. To close it anyway, state a reason (--reason).", gaps
+        )
+    details = {"month": f"{month:%Y-%m}", "edition": ledger.editions[-1]["edition"], "by": by.strip(), "reason": reason}
+    ledger.append("close", {**details, "figures": attach(ledger.blobs, CLOSED_EMISSIONS, figures)})

@@ -1,0 +1,60 @@
+"""Compares a run's results with the ledger, and records an edition if anything differs."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+
+from plant_feeds.archive.inputs import Inputs
+from plant_feeds.archive.ledger import Ledger
+from rubber_pipelines import __version__
+from rubber_pipelines.record.attachments import attach
+from rubber_pipelines.record.causes import find_causes
+from rubber_pipelines.record.history import month_of
+from schemas.problems import Finding
+from schemas.storage.store import Store, sql_file, to_arrow
+from schemas.tables import record
+from schemas.tables.common import InputRow
+
+
+def compare_with_ledger(store: Store, edition: int, through: date) -> int:
+    """Leaves the differences in figure_changes and accepted_changes, and returns how many there are."""
+    store.temporary("figures", sql_file(__package__, "figures"))
+    store.temporary("figure_changes", sql_file(__package__, "figure_changes"), edition=edition, through=through)
+    store.temporary("accepted_changes", sql_file(__package__, "accepted_changes"), edition=edition)
+    return int(store.value("SELECT (SELECT count(*) FROM figure_changes) + (SELECT count(*) FROM accepted_changes)"))
+
+
+def has_new_inputs(ledger: Ledger, inputs: Inputs, through: date) -> bool:
+    if not ledger.editions:
+        return True
+    last, arrivals = ledger.editions[-1], inputs.arrivals
+    has_moved = through != month_of(last, "through") or arrivals.unread != last["unread"]
+    return bool(arrivals.received or arrivals.gone or inputs.new_withdrawals or has_moved)
+
+
+def record_edition(
+    store: Store, ledger: Ledger, inputs: Inputs, through: date, at: datetime, registry_rows: list[InputRow]
+) -> None:
+    general = []
+    if ledger.editions:
+        general += [f"{path} was changed" for path in inputs.arrivals.received if path.startswith("library/")]
+        general += [f"rubber-pipelines became {__version__}"] * (ledger.editions[-1]["product_version"] != __version__)
+    causes = to_arrow(record.CAUSES, list(find_causes(store, inputs, registry_rows, general)))
+    details = {
+        "edition": inputs.edition,
+        "through": f"{through:%Y-%m}",
+        "product_version": __version__,
+        **vars(inputs.arrivals),
+        "figures": attach(ledger.blobs, record.FIGURE_CHANGES, store.arrow("FROM figure_changes")),
+        "accepted": attach(ledger.blobs, record.ACCEPTED_CHANGES, store.arrow("FROM accepted_changes")),
+        "causes": attach(ledger.blobs, record.CAUSES, causes),
+    }
+    ledger.append("edition", details, at)
+
+
+def find_restatements(store: Store, through: date) -> Iterator[Finding]:
+    store.fill(record.RESTATEMENTS, sql_file(__package__, "restatements"), through=through)
+    query = "SELECT plant_id, min(month), count(DISTINCT month), cause FROM restatements GROUP BY plant_id, cause"
+    for plant_id, month, count, cause in store.tuples(query):
+        later = f" and {count - 1} more" if count > 1 else ""
+        message = f"The closed month {month:%Y-%m}{later} would now read differently. {cause}. See restatements."
+        yield Finding(severity="warning", code="restatement", plant_id=plant_id, month=month, message=message)

@@ -1,0 +1,67 @@
+"""Mirrors the ledger in the warehouse's tables."""
+
+from datetime import date
+
+from plant_feeds.archive.inputs import Inputs
+from plant_feeds.archive.ledger import FORMAT_VERSION, Entry, Ledger
+from rubber_pipelines.record.attachments import attached
+from schemas.storage.store import Store
+from schemas.tables import record
+from schemas.tables.intake import INPUT_FILES
+
+EDITION_TABLES = {"figures": record.FIGURE_CHANGES, "accepted": record.ACCEPTED_CHANGES, "causes": record.CAUSES}
+
+
+def month_of(entry: Entry, name: str = "month") -> date:
+    return date.fromisoformat(f"{entry[name]}-01")
+
+
+def load_input_files(store: Store, inputs: Inputs) -> None:
+    rows = [{**vars(version), "version_id": version.id, "source_file": version.path} for version in inputs.versions]
+    store.replace(INPUT_FILES, rows)
+
+
+def _load_editions(store: Store, ledger: Ledger) -> None:
+    held = dict(store.tuples("SELECT edition, entry_sha256 FROM editions"))
+    # Each hash covers all entries before it, so the editions that match are always the first ones.
+    matching = sum(held.get(entry["edition"]) == entry.sha256 for entry in ledger.editions)
+    if len(held) > matching:
+        for table in (record.EDITIONS, *EDITION_TABLES.values()):
+            store.execute(f"DELETE FROM {table.name} WHERE edition > $matching", matching=matching)
+    new = ledger.editions[matching:]
+    for name, table in EDITION_TABLES.items():
+        store.append(table, attached(ledger.blobs, table, [entry[name] for entry in new]))
+    rows = [
+        {**entry.details, "created_at": entry.at, "through": month_of(entry, "through"), "entry_sha256": entry.sha256}
+        for entry in new
+    ]
+    store.append(record.EDITIONS, [{**row, "format_version": FORMAT_VERSION} for row in rows])
+
+
+def _load_closes(store: Store, ledger: Ledger) -> None:
+    closes = ledger.of_kind("close")
+    rows = [
+        {**entry.details, "month": month_of(entry), "closed_by": entry["by"], "closed_at": entry.at} for entry in closes
+    ]
+    held = [at for (at,) in store.tuples("SELECT closed_at FROM closed_months ORDER BY closed_at")]
+    if held != [entry.at for entry in closes]:
+        store.replace(record.CLOSED_MONTHS, rows)
+        figures = attached(ledger.blobs, record.CLOSED_EMISSIONS, [entry["figures"] for entry in closes])
+        store.replace(record.CLOSED_EMISSIONS, figures)
+
+
+def load_history(store: Store, ledger: Ledger) -> None:
+    _load_editions(store, ledger)
+    _load_closes(store, ledger)
+    withdrawals = [
+        {
+            "source_file": entry["path"],
+            "month": entry["month"] and month_of(entry),
+            "action": entry.kind,
+            "reason": entry["reason"],
+            "recorded_by": entry["by"],
+            "recorded_at": entry.at,
+        }
+        for entry in ledger.of_kind("withdrawal", "reinstatement")
+    ]
+    store.replace(record.WITHDRAWALS, withdrawals)

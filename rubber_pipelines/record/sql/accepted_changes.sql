@@ -1,0 +1,8 @@
+WITH recorded AS (
+    SELECT kind, plant_id, subject, month, arg_max_null(version_id, edition) AS version_id FROM _accepted_changes GROUP BY ALL
+)
+
+SELECT $edition AS edition, kind, plant_id, subject, month, new.version_id, old.version_id AS earlier_version
+FROM _accepted AS new FULL JOIN recorded AS old USING (kind, plant_id, subject, month)  -- one to one
+WHERE new.version_id IS DISTINCT FROM old.version_id
+ORDER BY plant_id, month, kind, subject

@@ -1,0 +1,1 @@
+"""What people read: the overview, plants' records, explanations, exports and mail."""

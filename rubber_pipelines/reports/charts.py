@@ -1,0 +1,71 @@
+"""A rolling total against its limit, as inline SVG. Only dates and numbers reach the chart."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+from xml.etree import ElementTree
+
+import leather
+from markupsafe import Markup
+
+from schemas.text import show
+
+_WIDTH, _HEIGHT = 440, 200
+_LINE, _LIMIT, _INCOMPLETE = "#1f5f99", "#b3261e", "#d98200"
+
+
+@dataclass(frozen=True)
+class Point:
+    month: date
+    value: float | None
+    is_complete: bool
+    limit: float | None = None
+
+
+def _ticks(highest: float) -> list[float]:
+    highest = highest or 1.0
+    power = 10.0 ** math.floor(math.log10(highest / 4))
+    step = next(each * power for each in (1, 2, 2.5, 5, 10) if each * power * 4 >= highest)
+    return [step * count for count in range(math.ceil(highest / step) + 1)]
+
+
+def _style() -> None:
+    theme = leather.theme
+    theme.background_color, theme.label_color, theme.tick_color, theme.margin = "#fff", "#555", "#e8e8e8", 0.025
+    theme.tick_font_family, theme.tick_font_size, theme.tick_font_char_width, theme.legend_font_char_height = (
+        "sans-serif",
+        12,
+        7,
+        0,
+    )
+
+
+def trend_chart(points: list[Point]) -> Markup:
+    _style()
+    known = [(at, point.value) for at, point in enumerate(points) if point.value is not None]
+    if not known:
+        return Markup("<p>No data.</p>")
+    ticks = _ticks(1.02 * max(max(point.value or 0, point.limit or 0) for point in points))
+    chart = leather.Chart()
+    chart.add_x_scale(-1, len(points) + 1)
+    chart.add_y_scale(0, ticks[-1])
+    chart.add_x_axis(list(range(len(points) - 1, -1, -6)), lambda at, *_: f"{points[at].month:%b %Y}")
+    chart.add_y_axis(ticks, lambda value, *_: show(value))
+    if limits := [
+        (at + side, point.limit) for at, point in enumerate(points) if point.limit is not None for side in (-0.5, 0.5)
+    ]:
+        corners = [
+            each
+            for at, each in enumerate(limits)
+            if at in (0, len(limits) - 1) or limits[at - 1][1] != limits[at + 1][1]
+        ]
+        chart.add_line(corners, stroke_color=_LIMIT, stroke_dasharray="6 4")
+    chart.add_line(known, stroke_color=_LINE)
+    chart.add_dots(known[-1:], fill_color=_LINE, radius=3)
+    if incomplete := [(at, value) for at, value in known if not points[at].is_complete]:
+        chart.add_dots(incomplete, fill_color=_INCOMPLETE, radius=4.5)
+    drawing = chart.to_svg_group(_WIDTH, _HEIGHT)
+    drawing[1].remove(drawing[1][0])  # the page has one legend for all of its charts
+    return Markup('<svg viewBox="0 0 {} {}" role="img">{}</svg>').format(
+        _WIDTH, _HEIGHT, Markup(ElementTree.tostring(drawing, encoding="unicode"))
+    )

@@ -1,0 +1,64 @@
+"""What changed between two editions, and which inputs caused it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any
+
+from schemas.pollutants import HEADLINE
+from schemas.problems import UserError, counted, some
+from schemas.storage.store import Store, sql_file
+from schemas.text import show
+
+_CHANGED_INPUTS = """
+    WITH held AS (
+        SELECT
+            source_file,
+            max(sha256) FILTER (received_edition <= $old AND coalesce(gone_edition > $old, true)) AS old_hash,
+            max(sha256) FILTER (received_edition <= $new AND coalesce(gone_edition > $new, true)) AS new_hash
+        FROM input_files GROUP BY ALL
+    )
+    SELECT CASE WHEN old_hash IS NULL THEN 'New' WHEN new_hash IS NULL THEN 'Removed' ELSE 'Changed' END, list(source_file ORDER BY source_file)
+    FROM held WHERE old_hash IS DISTINCT FROM new_hash GROUP BY ALL ORDER BY ALL
+"""
+
+
+def _figure(row: dict[str, Any]) -> str:
+    month = f"{show(row['old_kg'], 7)} -> {show(row['new_kg'], 7)}"
+    return f"  {row['pollutant_id']}: {month} kg; rolling {show(row['old_rolling_kg'], 7)} -> {show(row['new_rolling_kg'], 7)} kg"
+
+
+def describe_differences(store: Store, old: int | None, new: int | None, every_species: bool) -> Iterator[str]:
+    latest = store.value("SELECT max(edition) FROM editions")
+    if latest == 1 and old is None:
+        yield "There is only one edition so far."
+        return
+    old, new = sorted((latest - 1 if old is None else old, latest if new is None else new))
+    if old < 1 or new > latest:
+        raise UserError(f"The editions run from 1 to {latest}. Choose two of those.")
+    yield f"From edition {old} to edition {new}"
+    for change, files in store.tuples(_CHANGED_INPUTS, old=old, new=new):
+        yield f"{change}: {some(files, 20)}"
+    causes = defaultdict(list)
+    query = "SELECT plant_id, month, cause FROM edition_causes WHERE edition > $old AND edition <= $new ORDER BY edition, cause"
+    for plant_id, month, cause in store.tuples(query, old=old, new=new):
+        causes[plant_id, month].append(cause)
+    rows = store.dicts(sql_file(__package__, "edition_differences"), old=old, new=new)
+    if not rows:
+        yield "No figure changed."
+    carried = defaultdict(list)
+    for (plant_id, month), together in groupby(rows, lambda row: (row["plant_id"], row["month"])):
+        figures = list(together)
+        if not any(row["is_in_month"] for row in figures) and not causes[plant_id, month] and not every_species:
+            carried[plant_id].append(f"{month:%Y-%m}")
+            continue
+        why = (
+            "; ".join(dict.fromkeys(causes[plant_id, month])) or "an earlier month, or the last month counted, changed"
+        )
+        yield f"\n{plant_id} {month:%Y-%m}: {why}"
+        shown = [row for row in figures if every_species or row["pollutant_id"] in HEADLINE] or figures
+        yield from map(_figure, shown)
+        if len(shown) < len(figures):
+            yield f"  and {counted(len(figures) - len(shown), 'other pollutant')} (--all lists them)"
+    for plant_id, months in carried.items():
+        yield f"\n{plant_id}: this also moves the rolling totals of {some(months, 12)}."

@@ -1,0 +1,43 @@
+"""The published tables as CSV or Parquet files."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from schemas.problems import UserError, quoted, suggestion
+from schemas.storage.files import replacing
+from schemas.storage.store import Store, literal
+from schemas.table import Column, Table
+from schemas.tables.catalog import TABLES
+
+_PUBLIC = {table.name: table for table in TABLES if table.is_public}
+_VERY_LARGE = (
+    "emission_lines",
+    "row_status",
+    "monthly_unit_emissions",
+    "rolling_unit_emissions",
+    "rolling_process_emissions",
+)
+
+
+def _for_csv(column: Column) -> str:
+    """An apostrophe keeps a spreadsheet from running a text as a formula."""
+    name = f'"{column.name}"'
+    return f"regexp_replace({name}, '^([=+@\\t\\r-])', '''\\1') AS {name}" if column.sql_type == "VARCHAR" else name
+
+
+def _chosen(names: Sequence[str]) -> list[Table]:
+    for name in names:
+        if name not in _PUBLIC:
+            raise UserError(
+                f"{quoted(name)} is not a table.{suggestion(name, _PUBLIC)} docs/data-dictionary.md lists them."
+            )
+    return [_PUBLIC[name] for name in names or _PUBLIC if names or name not in _VERY_LARGE]
+
+
+def export(store: Store, folder: Path, file_format: str, names: Sequence[str]) -> Iterator[Path]:
+    for table in _chosen(names):
+        columns = ", ".join(map(_for_csv, table.columns)) if file_format == "csv" else "*"
+        path = folder / f"{table.name}.{file_format}"
+        with replacing(path) as draft:
+            store.execute(f"COPY (SELECT {columns} FROM {table.name}) TO {literal(str(draft))} (FORMAT {file_format})")
+        yield path

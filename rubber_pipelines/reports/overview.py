@@ -1,0 +1,101 @@
+"""The overview: one HTML file that needs no network and no script."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from rubber_pipelines.reports.charts import Point, trend_chart
+from rubber_pipelines.reports.standing import Standing, plant_standings
+from schemas.measures import label, usual_mass
+from schemas.months import WINDOW, add_months
+from schemas.pollutants import HEADLINE
+from schemas.problems import Finding
+from schemas.storage.files import write_file
+from schemas.storage.store import Store, sql_file
+from schemas.text import show
+
+_MONTHS_CHARTED = 24
+
+
+@dataclass
+class _Chart:
+    title: str
+    svg: Markup
+
+
+def _by_plant(rows: list[dict[str, Any]], *more: str) -> dict[Any, list[dict[str, Any]]]:
+    grouped = defaultdict(list)
+    for row in rows:
+        grouped[(row["plant_id"], *(row[name] for name in more)) if more else row["plant_id"]].append(row)
+    return grouped
+
+
+def _charts(store: Store, standings: list[Standing], since: date, names: dict[str, str]) -> dict[str, list[_Chart]]:
+    """One for each limit, and one for each headline pollutant that has no rolling limit."""
+    limits = _by_plant(store.dicts("FROM limit_status WHERE month >= $since ORDER BY month", since=since), "limit_id")
+    query = "FROM rolling_emissions WHERE month >= $since AND pollutant_id IN ('HAP', 'VOC', 'PM') ORDER BY month"
+    totals = _by_plant(store.dicts(query, since=since), "pollutant_id")
+    charts: dict[str, list[_Chart]] = defaultdict(list)
+    for standing in standings:
+        plant_id, size = standing.plant.plant_id, usual_mass(standing.plant.country)[1]
+        for limit in standing.limits:
+            rows = [row for row in limits[plant_id, limit.limit_id] if row["limit_unit"] == limit.limit_unit]
+            points = [Point(row["month"], row["value"], row["is_complete"], row["limit_value"]) for row in rows]
+            title = f"{limit.limit_id}: {names.get(limit.pollutant, limit.pollutant)}, {label(limit.limit_unit)}"
+            charts[plant_id].append(_Chart(title, trend_chart(points)))
+        limited = {limit.pollutant for limit in standing.limits if limit.period == "rolling_12"}
+        for pollutant in [each for each in HEADLINE if each not in limited]:
+            rows = totals[plant_id, pollutant]
+            points = [
+                Point(row["month"], row["emitted_kg"] and row["emitted_kg"] / size, row["is_complete"]) for row in rows
+            ]
+            charts[plant_id].append(_Chart(f"Rolling {pollutant}, {label(standing.unit)}", trend_chart(points)))
+    return charts
+
+
+def write_overview(store: Store, folder: Path) -> Path:
+    standings = plant_standings(store)
+    edition = store.dicts("FROM editions ORDER BY edition DESC LIMIT 1")[0]
+    earliest = min((each.month for each in standings), default=edition["through"])
+    names = dict(store.tuples("SELECT pollutant_id, name FROM pollutants WHERE NOT is_total"))
+    names |= {"SINGLE_HAP": "highest single HAP", "THROUGHPUT": "throughput"}
+    findings = store.records(Finding, "FROM findings WHERE code <> 'missing_data'")
+    warnings: dict[str | None, list[Finding]] = defaultdict(list)
+    for finding in sorted(findings, key=lambda each: each.month or date.max, reverse=True):
+        warnings[finding.plant_id] += [] if finding.is_error else [finding]
+    environment = Environment(
+        loader=PackageLoader(__package__ or ""),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"show": show, "label": label, "month": lambda month: f"{month:%b %Y}" if month else ""}
+    page = environment.get_template("overview.html").render(
+        edition=edition,
+        standings=standings,
+        names=names,
+        errors=[finding for finding in findings if finding.is_error],
+        warnings=warnings,
+        charts=_charts(store, standings, add_months(earliest, 1 - _MONTHS_CHARTED), names),
+        contributors=_by_plant(
+            store.dicts(sql_file(__package__, "contributors"), earliest=add_months(earliest, -WINDOW)), "pollutant_id"
+        ),
+        deviations=_by_plant(store.dicts("FROM deviations ORDER BY first_month DESC")),
+        screens=_by_plant(
+            store.dicts("FROM potential_to_emit WHERE tier = 3 AND with_controls AND coalesce(hap_rank, 1) = 1")
+        ),
+        npi=_by_plant(
+            store.dicts(
+                "FROM npi_substances QUALIFY year >= max(year) OVER (PARTITION BY plant_id) - 1 ORDER BY year DESC, substance"
+            )
+        ),
+        last_closed=store.value("SELECT max(month) FROM closed_months"),
+    )
+    write_file(folder / "overview.html", page.encode())
+    return folder / "overview.html"

@@ -1,0 +1,78 @@
+"""Writing workbooks in which text stays text."""
+
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+
+from schemas.storage.files import write_file
+
+_FORMATS: dict[str, dict[str, Any]] = {
+    "title": {"bold": True, "font_size": 14},
+    "header": {"bold": True, "bg_color": "#E8EDF2", "bottom": 1, "text_wrap": True},
+    "month_header": {"bold": True, "bg_color": "#E8EDF2", "bottom": 1, "num_format": "mmm yyyy", "align": "right"},
+    "bold": {"bold": True},
+    "plain": {},
+    "wrapped": {"text_wrap": True},
+    "right": {"align": "right"},
+    "text": {"num_format": "@"},
+    "month": {"num_format": "mmm yyyy", "align": "left"},
+    "number": {"num_format": "[=0]0;[<0.01]0.00E+00;#,##0.00", "align": "right"},
+    "general": {"align": "right"},
+}
+
+
+class Book:
+    def __init__(self, target: io.BytesIO) -> None:
+        self.workbook = xlsxwriter.Workbook(target, {"in_memory": True})
+        self.formats = {name: self.workbook.add_format({"valign": "top", **each}) for name, each in _FORMATS.items()}
+
+    def sheet(self, name: str, widths: Sequence[float]) -> Any:
+        sheet = self.workbook.add_worksheet(name)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.set_footer("&A, page &P of &N")
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, width)
+        return sheet
+
+    def put(self, sheet: Any, row: int, cells: Sequence[Any], style: str | None = None, first: int = 0) -> None:
+        """Each type goes through its own writer, since the general one makes formulas and links of text."""
+        for column, value in enumerate(cells, first):
+            if isinstance(value, date):
+                sheet.write_datetime(row, column, value, self.formats["month_header" if style == "header" else "month"])
+            elif isinstance(value, (int, float)) and not isinstance(value, bool):
+                sheet.write_number(row, column, value, self.formats[style or "general"])
+            elif value is not None:
+                text = ("no", "yes")[value] if isinstance(value, bool) else str(value)
+                # XlsxWriter takes a text of this shape for ready-made XML.
+                text += " " if text.startswith("<r>") and text.endswith("</r>") else ""
+                sheet.write_string(row, column, text, self.formats[style or "wrapped"])
+
+    def table(self, name: str, columns: Mapping[str, float], rows: Sequence[Sequence[Any]]) -> None:
+        sheet = self.sheet(name, list(columns.values()))
+        self.put(sheet, 0, list(columns), "header")
+        sheet.freeze_panes(1, 0)
+        sheet.repeat_rows(0)
+        for number, row in enumerate(rows or [["None."]], 1):
+            self.put(sheet, number, row)
+
+
+@contextmanager
+def new_book(path: Path) -> Iterator[Book]:
+    content = io.BytesIO()
+    book = Book(content)
+    yield book
+    book.workbook.close()
+    write_file(path, content.getvalue())
+
+
+def file_stem(name: str) -> str:
+    """An id as part of a file name. Whatever a file system might refuse is written as its bytes."""
+    return "".join(
+        each if each.isalnum() or each in "-_" else "".join(f"%{byte:02X}" for byte in each.encode()) for each in name
+    )[:150]

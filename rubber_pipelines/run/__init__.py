@@ -1,0 +1,1 @@
+"""A run: the stages in order, the lock round them, and the operations that are built from them."""

@@ -1,0 +1,40 @@
+"""Turns a failure of the machine into a message for people."""
+
+import errno
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from schemas.problems import UserError
+
+_SAFE = "The archive and the earlier output are whole."
+
+
+def in_plain_words(error: BaseException) -> str | None:
+    """None for a failure that is neither the user's nor the machine's."""
+    if isinstance(error, UserError):
+        return str(error)
+    text = str(error).partition("\n")[0]
+    is_full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    if is_full or any(words in text.lower() for words in ("no space left", "disk is full", "file too large")):
+        return f"The disk is full. {_SAFE} Free some space and run again."
+    if isinstance(error, OSError):
+        return (
+            f"{error.filename or 'A file'} cannot be used: {error.strerror or text}. {_SAFE} Mend that and run again."
+        )
+    if isinstance(error, MemoryError) or "Out of Memory" in text:
+        return f"The machine ran out of memory. {_SAFE} Close other programs and run again."
+    if "duckdb" in type(error).__module__ or "sqlalchemy" in type(error).__module__:
+        return f"The database failed: {text[:400]}. {_SAFE} Mend that and run again."
+    return None
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except UserError:
+        raise
+    except Exception as error:
+        if message := in_plain_words(error):
+            raise UserError(message) from error
+        raise

@@ -1,0 +1,107 @@
+"""Calculations that change nothing in the company's folder: a file's check, a plan's projection."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from factor_assets.library import Library, shipped_files
+from plant_feeds.archive.blobs import ScratchBlobs
+from plant_feeds.archive.inbox import collect
+from plant_feeds.archive.inputs import Inputs
+from plant_feeds.archive.ledger import Ledger, utc_now
+from plant_feeds.reading import limits
+from plant_feeds.registry.model import Registry
+from rubber_pipelines.company import Company
+from rubber_pipelines.compliance.headroom import headroom
+from rubber_pipelines.compliance.plans import apply_plan
+from rubber_pipelines.record.history import month_of
+from rubber_pipelines.run.calculation import Calculation, read_registry
+from rubber_pipelines.run.session import latest_inputs
+from rubber_pipelines.warehouse.database import Warehouse
+from schemas.problems import Finding, Problem, UserError
+from schemas.tables.compliance import Headroom
+
+
+def read_input(file: Path) -> bytes:
+    try:
+        limits.check_file_size(file.stat().st_size)
+    except Problem as problem:
+        raise UserError(f"{file}: {problem.message}") from None
+    except FileNotFoundError:
+        raise UserError(f"{file} does not exist. Check the path.") from None
+    return file.read_bytes()
+
+
+@contextmanager
+def scratch_warehouse(start_from: Path | None = None) -> Iterator[Warehouse]:
+    with tempfile.TemporaryDirectory(prefix="rubber-pipelines-") as folder:
+        if start_from:
+            with suppress(OSError):  # a copy that is torn by a run fails its seal, and is rebuilt
+                shutil.copytree(start_from, folder, dirs_exist_ok=True, copy_function=shutil.copyfile)
+                Path(folder).chmod(0o700)
+        warehouse = Warehouse(Path(folder))
+        try:
+            yield warehouse
+        finally:
+            warehouse.close()
+
+
+def _as_the_folder_stands(company: Company, extra: dict[str, bytes], folders: tuple[str, ...]) -> tuple[Ledger, Inputs]:
+    ledger = Ledger(company.archive)
+    ledger.blobs = ScratchBlobs(company.archive)
+    inputs = Inputs(ledger.entries)
+    inputs.arrive(collect(company.folder, inputs, ledger.blobs, shipped_files() | extra, folders), utc_now())
+    return ledger, inputs
+
+
+def current_registry(company: Company) -> tuple[Registry, Library]:
+    return read_registry(*_as_the_folder_stands(company, {}, ("registry",)))
+
+
+@contextmanager
+def rehearse(
+    company: Company, extra: dict[str, bytes] | None = None, is_to_date: bool = False
+) -> Iterator[Calculation]:
+    """What a run would calculate now, with `extra` files in the folder, through the month last counted."""
+    ledger, inputs = _as_the_folder_stands(company, extra or {}, ("registry", "feeds"))
+    through = month_of(ledger.editions[-1], "through") if ledger.editions and not is_to_date else company.through(None)
+    with scratch_warehouse(company.warehouse) as warehouse:
+        yield Calculation(warehouse, ledger, inputs, through)
+
+
+def check_file(company: Company, file: Path) -> tuple[str, list[Finding], dict[str, int]]:
+    """The path that the file would have, its findings, and how many of its rows would have each status."""
+    file = file if file.exists() else company.folder / file
+    content, place = read_input(file), file.absolute().parent.resolve() / file.name
+    path = place.relative_to(company.folder).as_posix() if place.is_relative_to(company.folder) else ""
+    if not path.startswith(("feeds/", "registry/")):
+        is_table = any(each.stem.lower() == file.stem.lower() for each in (company.folder / "registry").glob("*"))
+        path = f"registry/{file.name}" if is_table else f"feeds/{file.name}"
+    with rehearse(company, {path: content}, is_to_date=True) as calculation:
+        try:
+            calculation.build("findings")
+        except UserError as error:
+            if not any(each.source_file == path for each in error.findings):
+                raise
+            return path, error.findings, {}
+        store, version = calculation.store, calculation.inputs.current[path].id
+        query = "FROM findings WHERE source_file = $path OR (code = 'conflict' AND contains(message, $path))"
+        counts = store.tuples(
+            "SELECT status, count(*) FROM row_status WHERE version_id = $version GROUP BY ALL ORDER BY ALL",
+            version=version,
+        )
+        return path, store.records(Finding, query, path=path), dict(counts)
+
+
+def project_plan(company: Company, plan: Path) -> tuple[list[Headroom], list[str]]:
+    """The headroom of the latest edition, with crossing months under the plan; and what the plan leaves out."""
+    ledger = Ledger(company.archive)
+    with scratch_warehouse(company.warehouse) as warehouse:
+        calculation = Calculation(warehouse, ledger, *latest_inputs(ledger))
+        calculation.build("emission_lines")
+        notes = apply_plan(
+            calculation.series, calculation.factor_book(), plan.name, read_input(plan), calculation.through
+        )
+        return list(headroom(calculation.series, calculation.through)), notes

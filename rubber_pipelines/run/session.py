@@ -1,0 +1,145 @@
+"""One turn at a company's folder: everything that changes it happens here, under the lock."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from datetime import date
+from pathlib import Path
+
+from factor_assets.library import shipped_files
+from plant_feeds.archive.inbox import collect
+from plant_feeds.archive.inputs import Inputs
+from plant_feeds.archive.ledger import Ledger, check_format, utc_now
+from plant_feeds.feeds.cache import Progress
+from rubber_pipelines.company import Company
+from rubber_pipelines.record import closing, withdrawing
+from rubber_pipelines.record.history import load_history, month_of
+from rubber_pipelines.reports.alerts import send_failure
+from rubber_pipelines.reports.plant_record import write_records
+from rubber_pipelines.run.calculation import Calculation
+from rubber_pipelines.run.errors import plain_errors
+from rubber_pipelines.run.glances import glance
+from rubber_pipelines.run.lock import taking_turn
+from rubber_pipelines.run.publication import Publication
+from rubber_pipelines.warehouse.database import Connect, Warehouse
+from schemas.problems import UserError
+from schemas.storage.stages import Outcome
+from schemas.storage.store import Store
+
+
+def latest_inputs(ledger: Ledger) -> tuple[Inputs, date]:
+    """The inputs and last month of the latest edition."""
+    if not ledger.editions:
+        raise UserError("Nothing has been published yet. Run `rubber-pipelines run` on the folder first.")
+    last = ledger.editions[-1]
+    return Inputs(ledger.entries[: ledger.entries.index(last) + 1]), month_of(last, "through")
+
+
+class Session:
+    def __init__(
+        self,
+        folder: Path | str,
+        through: date | None = None,
+        say: Callable[[str], None] = lambda _: None,
+        progress: Progress = iter,
+        connect: Connect | None = None,
+    ) -> None:
+        self._folder, self._through, self._say, self._progress, self._connect = folder, through, say, progress, connect
+        self._stack = ExitStack()
+        self._opened: tuple[Company, Ledger, Warehouse] | None = None
+        self._run: Publication | None = None
+        self._is_in_order = True
+        self.error: Exception | None = None
+        """The first failure of a stage, for a caller from whom Dagster keeps it."""
+
+    def _open(self) -> tuple[Company, Ledger, Warehouse]:
+        if self._opened is None:
+            company = Company.at(self._folder)
+            check_format(company.archive)
+            self._stack.enter_context(taking_turn(company, self._say))
+            ledger, warehouse = Ledger(company.archive), Warehouse(company.warehouse, self._connect)
+            self._stack.callback(warehouse.close)
+            if warehouse.read_seal().get("entries", 0) > len(ledger.entries):
+                raise UserError(
+                    "archive/ has lost entries that the last run saw. Restore it from a backup. If you mean to go back "
+                    "to this archive, keep a copy of output/, delete warehouse/ and run again."
+                )
+            self._opened = company, ledger, warehouse
+        return self._opened
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        with plain_errors():
+            try:
+                yield
+            except BaseException as error:
+                self._is_in_order &= isinstance(error, UserError)
+                raise
+
+    def wait_for_turn(self) -> None:
+        with self._guarded():
+            self._open()
+
+    @property
+    def store(self) -> Store:
+        return self._open()[2].store
+
+    def _start(self, inputs: Inputs, through: date, is_replay: bool) -> Publication:
+        company, ledger, warehouse = self._open()
+        at = None if is_replay else utc_now()
+        if at:
+            inputs.arrive(collect(company.folder, inputs, ledger.blobs, shipped_files()), at)
+        if warehouse.store and warehouse.was_damaged:
+            self._say("The warehouse was damaged or left half-written. Rebuilding it from the archive.")
+            warehouse.was_damaged = False
+        return Publication(company, warehouse, ledger, inputs, through, at, self._progress, self._say)
+
+    def build(self, name: str) -> Outcome:
+        """Run a stage of the inventory, and return what it has to show."""
+        try:
+            with self._guarded():
+                company, ledger, _ = self._open()
+                self._run = self._run or self._start(
+                    Inputs(ledger.entries), company.through(self._through), is_replay=False
+                )
+                return glance(name, self._run.build(name), self)
+        except Exception as error:
+            self.error = self.error or error
+            if self._opened:
+                send_failure(self._opened[0], str(error), self._say)
+            raise
+
+    def close_month(self, month: date, by: str, reason: str | None) -> list[Path]:
+        """Freezes what was last published, and reads no new file: people sign the figures that they saw."""
+        with self._guarded():
+            company, ledger, _ = self._open()
+            closing.check_can_close(ledger, month, by)
+            run = self._run
+            if run is None or not run.has_built("findings") or run.has_built("inventory_file"):
+                run = self._start(*latest_inputs(ledger), is_replay=True)
+            run.build("findings")
+            closing.close_month(self.store, ledger, month, by, reason)
+            load_history(self.store, ledger)
+            run.build("reports")
+            return write_records(self.store, month, company.reports)
+
+    def withdraw(self, file: str, month: date | None, reason: str, by: str, undo: bool = False) -> str:
+        with self._guarded():
+            company, ledger, warehouse = self._open()
+            inputs, through = latest_inputs(ledger)
+            Calculation(warehouse, ledger, inputs, through, self._progress).build("feed_rows")
+            done = withdrawing.withdraw(self.store, ledger, company.folder, file, month, reason, by, undo)
+            self._through, self._run = self._through or through, None
+        try:
+            self.build("alerts")
+        except UserError as error:
+            raise UserError(f"{done} It takes effect with the next run, since this one failed.\n{error}") from error
+        return done
+
+    def __enter__(self) -> "Session":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._stack:
+            if self._opened and self._is_in_order:
+                with suppress(Exception):  # an unsealed warehouse is only rebuilt
+                    self._opened[2].close_and_seal(len(self._opened[1].entries))

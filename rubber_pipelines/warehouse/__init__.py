@@ -1,0 +1,1 @@
+"""The private DuckDB file that a run works in, and its publication."""

@@ -1,0 +1,99 @@
+"""The private warehouse. It is only a cache of the archive, so at the least doubt it is thrown away and rebuilt."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from plant_feeds.archive.ledger import FORMAT_VERSION, refuse_newer
+from rubber_pipelines.warehouse.structure import create_structure
+from schemas.storage.files import write_file
+from schemas.storage.store import Store
+
+FILE_NAME = "warehouse.duckdb"
+SETTINGS: dict[str, Any] = {
+    "storage_compatibility_version": "v1.0.0",  # so that any DuckDB from 1.0 on opens the published copy
+    "memory_limit": "2GB",  # beyond it, DuckDB spills to disk
+    "checkpoint_threshold": "1GB",
+}
+Connect = Callable[[], AbstractContextManager[duckdb.DuckDBPyConnection]]
+
+
+@cache
+def _code_fingerprint() -> str:
+    """Cached rows are good only for the very code that read them, whatever its version number says."""
+    digest = hashlib.sha256(duckdb.__version__.encode())
+    root = Path(__file__).parents[2]
+    for package in ("schemas", "plant_feeds", "factor_assets", "rubber_pipelines/warehouse"):
+        for path in sorted(each for each in (root / package).rglob("*") if each.suffix in (".py", ".sql", ".csv")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+class Warehouse:
+    """Sealed with its hash when a run leaves it in good order. A missing or wrong seal means a rebuild."""
+
+    def __init__(self, folder: Path, connect: Connect | None = None) -> None:
+        self.path = folder / FILE_NAME
+        self._seal = folder / "seal.json"
+        self._connect = connect or (lambda: duckdb.connect(self.path, config=SETTINGS))
+        self._stack = ExitStack()
+        self._store: Store | None = None
+        self.was_damaged = False
+
+    def _hash(self) -> str:
+        with self.path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+
+    def read_seal(self) -> dict[str, Any]:
+        try:
+            seal: dict[str, Any] = json.loads(self._seal.read_bytes())
+            refuse_newer(self._seal, seal["format"])
+        except (OSError, ValueError, KeyError, TypeError):
+            return {}
+        return seal
+
+    def _reopen(self) -> Store | None:
+        seal = self.read_seal()
+        if not self.path.exists() or seal.get("code", _code_fingerprint()) != _code_fingerprint():
+            return None
+        if seal.get("sha256") == self._hash() and not self.path.with_suffix(".duckdb.wal").exists():
+            with suppress(duckdb.Error):  # such as a client that holds it open
+                return Store(self._stack.enter_context(self._connect()))
+        self.was_damaged = True
+        return None
+
+    @property
+    def store(self) -> Store:
+        if self._store is None:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            self._store = self._reopen()
+        if self._store is None:
+            self.path.unlink(missing_ok=True)
+            self.path.with_suffix(".duckdb.wal").unlink(missing_ok=True)
+            store = Store(self._stack.enter_context(self._connect()))
+            create_structure(store)
+            self._store = store
+        return self._store
+
+    def close(self) -> None:
+        """Close without sealing."""
+        self._store = None
+        self._stack.close()
+
+    def close_and_seal(self, ledger_entries: int) -> None:
+        if self._store is not None:
+            self._store.execute("CHECKPOINT")  # closing does the same, but hides a full disk
+            self.close()
+            seal = {
+                "format": FORMAT_VERSION,
+                "code": _code_fingerprint(),
+                "sha256": self._hash(),
+                "entries": ledger_entries,
+            }
+            write_file(self._seal, json.dumps(seal).encode())
