@@ -43,10 +43,11 @@ class Header:
 def _names(table: Table) -> dict[str, tuple[str, int]]:
     """Each accepted header's column, and its rank: 0 for the column's own name."""
     names = {YEAR: (YEAR, 0), "yr": (YEAR, 1)} if "month" in table.names else {}
+    names |= {name_key(column.name): (column.name, 0) for column in table.typed_columns}
     for column in table.typed_columns:
         short = [column.name.removesuffix("_pct")] if column.name.endswith("_pct") else []
         short += [column.name.removeprefix("is_")] if column.name.startswith("is_") else []
-        for rank, name in enumerate([column.name, *column.synonyms, *short]):
+        for rank, name in enumerate([*column.synonyms, *short], 1):
             names.setdefault(name_key(name), (column.name, rank))
     if "unit_id" in table.names:
         names.setdefault("unit", ("unit_id", 1))

@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when it runs, so that --help is quick."""
 
+import gc
 import os
 import sys
 
@@ -27,6 +28,7 @@ def main(arguments: list[str] | None = None) -> None:
     from rubber_pipelines.run.errors import in_plain_words
 
     os.environ.setdefault("DAGSTER_DISABLE_TELEMETRY", "1")
+    gc.set_threshold(200_000)  # at the default, collecting takes a fifth of a large run
     try:
         _app(arguments, prog_name="rubber-pipelines")
     except Exception as error:

@@ -15,6 +15,7 @@ from schemas.problems import UserError, some
 from schemas.processes import PROCESSES
 from schemas.storage.store import to_arrow
 from schemas.tables.feeds import Throughput
+from schemas.tables.inventory import MONTHLY
 from schemas.tables.library import Pollutant
 
 
@@ -60,7 +61,8 @@ def apply_plan(series: list[Series], book: FactorBook, name: str, content: bytes
         )
     with what_if(book, controls, pa.Table.from_pylist(activity)) as store:
         store.lend("pollutants", to_arrow(Pollutant.table, book.library.pollutants.by_id.values()))
-        add_amounts(store, series)
+        store.lend(MONTHLY.name, to_arrow(MONTHLY, []))
+        add_amounts(store, series, has_totals=False)
     absent = {
         f"{plant_id} {unit.unit_id}"
         for (plant_id, month), units in planned.items()

@@ -15,9 +15,6 @@ from schemas.storage.store import Store, sql_file
 from schemas.tables.registry import THROUGHPUT, Limit, Plant, Unit
 
 ByMonth = dict[date, float]
-_SCOPES = pa.schema(
-    [("scope", pa.int32()), *((name, pa.string()) for name in ("plant_id", "unit_id", "limited", "activity_unit"))]
-)
 
 
 @lru_cache(maxsize=4096)
@@ -90,22 +87,25 @@ def _empty_series(limit: Limit, plant: Plant, units: list[Unit], registry: Regis
     return Series(limit, plant, set(limit.unit_ids.split(";")) if limit.unit_ids else everything, size)
 
 
-def add_amounts(store: Store, series: list[Series]) -> None:
-    """Add what the store's pooled_activity holds, month by month."""
+def add_amounts(store: Store, series: list[Series], has_totals: bool) -> None:
+    """Add what the store's pooled_activity holds. A whole plant's masses are read from its totals, if it has them."""
     scopes = [
-        dict(
-            zip(
-                _SCOPES.names,
-                (number, each.plant.plant_id, unit, each.limit.pollutant, each.activity_unit),
-                strict=True,
-            )
-        )
+        {
+            "scope": number,
+            "plant_id": each.plant.plant_id,
+            "unit_id": unit,
+            "limited": each.limit.pollutant,
+            "activity_unit": each.activity_unit,
+            "is_in_totals": has_totals and "" in each.units,
+        }
         for number, each in enumerate(series)
         for unit in each.units
     ]
-    store.lend("limit_scopes", pa.Table.from_pylist(scopes, _SCOPES))
-    for number, component, month, kg in store.tuples(sql_file(__package__, "limit_amounts")):
-        series[number].amounts[component][month] = kg
+    if not scopes:
+        return
+    store.lend("limit_scopes", pa.Table.from_pylist(scopes))
+    for number, component, months, masses in store.tuples(sql_file(__package__, "limit_amounts")):
+        series[number].amounts[component].update(zip(months, masses, strict=True))
     for number, month, activity in store.tuples(sql_file(__package__, "limit_activity")):
         series[number].activity[month] = activity
         if series[number].limit.pollutant == THROUGHPUT:
@@ -122,7 +122,7 @@ def load_series(store: Store, registry: Registry) -> list[Series]:
         for limit in registry.rows(Limit)
         if limit.plant_id in plants
     ]
-    add_amounts(store, series)
+    add_amounts(store, series, has_totals=True)
     missing = defaultdict(list)
     for plant_id, unit_id, month in store.tuples("FROM missing_data"):
         missing[plant_id].append((unit_id or "", month))

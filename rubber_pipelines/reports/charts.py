@@ -22,6 +22,16 @@ class Point:
     limit: float | None = None
 
 
+class _PlainScale(leather.Linear):  # type: ignore[misc]
+    """Skips leather's search for tick marks, which takes nine tenths of a chart's time. We give our own."""
+
+    def __init__(self, low: float, high: float) -> None:
+        self._data_min, self._data_max = low, high
+
+    def project(self, value: float, start: float, end: float) -> float:
+        return round(start + (end - start) * (value - self._data_min) / (self._data_max - self._data_min), 1)
+
+
 def _ticks(highest: float) -> list[float]:
     highest = highest or 1.0
     power = 10.0 ** math.floor(math.log10(highest / 4))
@@ -47,8 +57,8 @@ def trend_chart(points: list[Point]) -> Markup:
         return Markup("<p>No data.</p>")
     ticks = _ticks(1.02 * max(max(point.value or 0, point.limit or 0) for point in points))
     chart = leather.Chart()
-    chart.add_x_scale(-1, len(points) + 1)
-    chart.add_y_scale(0, ticks[-1])
+    chart.set_x_scale(_PlainScale(-1, len(points) + 1))
+    chart.set_y_scale(_PlainScale(0, ticks[-1]))
     chart.add_x_axis(list(range(len(points) - 1, -1, -6)), lambda at, *_: f"{points[at].month:%b %Y}")
     chart.add_y_axis(ticks, lambda value, *_: show(value))
     if limits := [

@@ -132,6 +132,7 @@ def verify(company: Company, say: Callable[[str], None], every_edition: bool = F
                 if every_edition or edition["edition"] in wanted:
                     say(f"Recalculating edition {edition['edition']}.")
                     problems += _replay(warehouse, ledger, edition)
+            warehouse.close_and_seal(0)  # a view's text settles only once it has been stored and read back
             try:
                 problems += _compare_published(warehouse.store, company, ledger)
             except UserError as error:

@@ -86,7 +86,7 @@ class Store:
         return [row(**values) for values in self.dicts(query or f"FROM {row.table.name}", **parameters)]
 
     def arrow(self, query: str, **parameters: Any) -> pa.Table:
-        return self.execute(query, **parameters).to_arrow_table()
+        return self.connection.sql(query, params=parameters or None).to_arrow_table()
 
     def temporary(self, name: str, query: str, **parameters: Any) -> None:
         """Keep a step's result for this connection alone. It is never stored."""
