@@ -48,7 +48,12 @@ class FactorBook:
         for test in tests:
             if not test.is_hourly:
                 self._tests.setdefault((test.plant_id, test.unit_id), []).append(test)
-        listed = library.pollutants.by_id.values()
+        # A change to the HAP list splits every unit's months, so only those of pollutants in use are kept.
+        named = {
+            getattr(row, "pollutant", None) for rows in (library.factors, *registry.tables.values()) for row in rows
+        }
+        named |= {test.factor.pollutant_id for test in tests}
+        listed = [each for name, each in library.pollutants.by_id.items() if name in named]
         self._hap_changes = sorted(
             {each.hap_first_month for each in listed if each.hap_first_month}
             | {add_months(each.hap_last_month, 1) for each in listed if each.hap_last_month}
@@ -65,7 +70,7 @@ class FactorBook:
         choices = (*self._choices.get(plant_id, ()), *self._choices.get(None, ()))
         return {*change_months(dated), *self._hap_changes, *(each.first_month for each in choices if each.first_month)}
 
-    def hap_list_month(self, month: date) -> date:
+    def _hap_list_month(self, month: date) -> date:
         return max((each for each in self._hap_changes if each <= month), default=date.min)
 
     def _choice(self, plant_id: str, month: date) -> Choice:
@@ -137,7 +142,7 @@ class FactorBook:
         return Case(
             process=unit.process,
             variant=tire_class or unit.variant,
-            hap_list_month=self.hap_list_month(month),
+            hap_list_month=self._hap_list_month(month),
             choice=self._choice(unit.plant_id, month),
             references=self._references(unit, material) if material else (),
             contents=tuple(self.registry.contents.get(material_id or "", ())),

@@ -110,9 +110,7 @@ class Measurements:
         has_own_voc = process in PROCESSES and PROCESSES[process].method in ("rubber", "natural_gas")
         is_voc = book.library.pollutants[factor.pollutant_id].is_voc and (factor.method == "spill" or not has_own_voc)
         own = (factor, replace(factor, pollutant_id="VOC")) if is_voc else (factor,)
-        return book.number(
-            Case("measured", None, book.hap_list_month(month), replaced=tuple(sorted(replaced.items()))), own
-        )
+        return book.number(Case("measured", None, month, replaced=tuple(sorted(replaced.items()))), own)
 
     def activity(self, book: FactorBook, controls: ControlBook) -> Iterator[dict[str, Any]]:
         for each in self.all:

@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when it runs, so that --help is quick."""
 
+import atexit
 import gc
 import os
 import sys
@@ -29,6 +30,7 @@ def main(arguments: list[str] | None = None) -> None:
 
     os.environ.setdefault("DAGSTER_DISABLE_TELEMETRY", "1")
     gc.set_threshold(200_000)  # at the default, collecting takes a fifth of a large run
+    atexit.register(gc.freeze)  # and so does the last collection of a small one
     try:
         _app(arguments, prog_name="rubber-pipelines")
     except Exception as error:

@@ -8,6 +8,7 @@ import dagster as dg
 
 from plant_feeds.feeds.cache import Progress
 from rubber_pipelines.company import Company
+from rubber_pipelines.orchestration.event_log import reusing_connections
 from rubber_pipelines.orchestration.instance import dagster_home
 from rubber_pipelines.orchestration.inventory import JOB_NAME, inventory_assets, inventory_job
 from rubber_pipelines.orchestration.resource import open_session
@@ -37,10 +38,8 @@ def execute_inventory(
         assets = inventory_assets(company.settings.schedule)
         resources = {"warehouse": dg.ResourceDefinition.hardcoded_resource(session)}
         definitions = dg.Definitions(assets=assets, jobs=[inventory_job(assets)], resources=resources)
-        with _instance(company, say) as instance:
-            result = definitions.resolve_job_def(JOB_NAME).execute_in_process(
-                _SILENT, instance=instance, raise_on_error=False
-            )
+        with reusing_connections(), _instance(company, say) as instance:
+            result = definitions.resolve_job_def(JOB_NAME).execute_in_process(_SILENT, instance, raise_on_error=False)
         if not result.success:
             causes = [event.step_failure_data.error for event in result.get_step_failure_events()]
             raise session.error or UserError(

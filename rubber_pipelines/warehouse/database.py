@@ -20,6 +20,7 @@ SETTINGS: dict[str, Any] = {
     "storage_compatibility_version": "v1.0.0",  # so that any DuckDB from 1.0 on opens the published copy
     "memory_limit": "2GB",  # beyond it, DuckDB spills to disk
     "checkpoint_threshold": "1GB",
+    "fsync_mode": "none",  # the seal catches a torn file, and the published copy is synced
 }
 Connect = Callable[[], AbstractContextManager[duckdb.DuckDBPyConnection]]
 

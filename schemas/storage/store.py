@@ -28,7 +28,7 @@ def to_arrow(table: Table, rows: Rows) -> pa.Table:
         return rows.select(table.names).cast(schema)
     if isinstance(rows, Mapping):
         return pa.Table.from_pydict(rows, schema)
-    return pa.Table.from_pylist([row if isinstance(row, Mapping) else vars(row) for row in rows], schema)
+    return pa.Table.from_pylist([vars(row) if isinstance(row, Row) else row for row in rows], schema)
 
 
 def literal(text: str) -> str:
