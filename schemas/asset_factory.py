@@ -77,10 +77,9 @@ def stage_asset(
                 yield _check_result(error.name, error.verdict, dg.AssetCheckSeverity.ERROR)
             problems = [{"where": each.where, "problem": each.message} for each in error.findings]
             raise dg.Failure(str(error), metadata={"problems": as_table(problems)} if problems else {}) from None
-        metadata: dict[str, Any] = dict(outcome.facts)
-        if outcome.preview:
-            metadata["preview"] = as_table(outcome.preview)
-        if tables and "dagster/row_count" not in metadata:
+        metadata: dict[str, Any] = {"preview": as_table(outcome.preview)} if outcome.preview else {}
+        metadata |= {label: _cell(value) for label, value in outcome.facts.items()}
+        if tables:
             metadata["dagster/row_count"] = stages.store.value(f"SELECT count(*) FROM {tables[0].name}")
         verdicts = {SCHEMA_CHECK: Verdict([], ""), **outcome.verdicts}
         results = [

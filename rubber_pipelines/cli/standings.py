@@ -7,12 +7,17 @@ from rubber_pipelines.company import Company
 from rubber_pipelines.compliance.headroom import HORIZON_MONTHS
 from rubber_pipelines.run.rehearsal import project_plan, rehearse
 from rubber_pipelines.warehouse.publishing import read_published
-from schemas.measures import label
+from schemas.measures import find_mass, label
 from schemas.problems import UserError, quoted, suggestion
 from schemas.storage.store import Store
 from schemas.tables.compliance import Headroom
 from schemas.text import id_key, show
 
+_VERDICTS = {
+    "at_or_above": "the plant reaches a major-source threshold.",
+    "undetermined": "the data is too partial to say whether the plant is a major source.",
+    "below": "the units in the registry stay below every threshold.",
+}
 _POTENTIAL = """
     SELECT
         tier, factors, CASE WHEN is_total THEN pollutant_id ELSE name END,
@@ -29,12 +34,12 @@ _POTENTIAL = """
 
 def print_headroom(company: Company, plan: Path | None) -> None:
     notes: list[str] = []
+    with read_published(company.published) as store:
+        rooms = store.records(Headroom)
+        mass = dict(store.tuples("SELECT plant_id, if(country = 'US', 'lb', 'kg') FROM plants"))
     if plan:
         with working("Projecting"):
             rooms, notes = project_plan(company, plan)
-    else:
-        with read_published(company.published) as store:
-            rooms = store.records(Headroom)
     if not rooms:
         say("No rolling_12 limit in registry/limits is in force next month.")
         return
@@ -46,13 +51,14 @@ def print_headroom(company: Company, plan: Path | None) -> None:
             room.headroom,
             label(room.limit_unit),
             room.throughput_pct and f"{show(room.throughput_pct, 3)}%",
-            room.throughput_kg,
+            room.throughput_kg
+            and f"{show(room.throughput_kg / find_mass(mass[room.plant_id])[1])} {mass[room.plant_id]}",
             f"{room.crossing_month:%Y-%m}" if room.crossing_month else f"not in {HORIZON_MONTHS} months",
             None if room.is_complete else "incomplete",
         )
         for room in rooms
     ]
-    print_table(("Plant", "Limit", "Headroom", "Unit", "Of recent throughput", "In kg", "Crossed", "Data"), rows)
+    print_table(("Plant", "Limit", "Headroom", "Unit", "Of recent throughput", "That is", "Crossed", "Data"), rows)
     say(
         "\nMonths that the plan lacks are at the recent rate."
         if plan
@@ -80,6 +86,9 @@ def _print_potential(store: Store, plant_id: str, most: int) -> None:
         )
         query = "SELECT DISTINCT unnest(regexp_extract_all(note, '[A-Z].*?\\.(?: |$)')) FROM potential_to_emit WHERE plant_id = $plant"
         say_all(sorted({f"  {note.strip()}" for (note,) in store.tuples(query, plant=plant_id)}))
+        query = "SELECT result FROM potential_to_emit WHERE plant_id = $plant AND tier = 3 AND with_controls"
+        results = {result for (result,) in store.tuples(query, plant=plant_id)}
+        say(f"  With controls and limits, {next(words for result, words in _VERDICTS.items() if result in results)}")
 
 
 def _print_npi(store: Store, plant_id: str) -> None:

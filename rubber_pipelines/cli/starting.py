@@ -65,5 +65,5 @@ def template(
 
     company, wanted = company_at(folder), month_from(month)
     path = output or company.published.parent / "templates" / f"{file_stem(plant)}-{wanted:%Y-%m}.xlsx"
-    write_template(current_registry(company)[0], plant, wanted, path)
+    write_template(current_registry(company)[0], company.published, plant, wanted, path)
     say(f"Wrote {path}\nOnce it is filled in, put it in {company.folder / 'feeds'}")

@@ -51,7 +51,7 @@ def print_summary(company: Company) -> int:
         f"{each.plant.plant_id}: {text}"
         for each in standings
         for status, text in each.actions
-        if status != "incomplete"
+        if status in ("exceeded", "approaching")
     ]
     _print_some("Limits", list(near), _MOST["others"])
     _print_some("Held back", list(errors), _MOST["errors"])

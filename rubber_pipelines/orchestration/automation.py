@@ -54,9 +54,13 @@ def _has_news(company: Company) -> bool:
 
 
 def files_sensor(company: Company) -> dg.SensorDefinition:
-    @dg.sensor(job_name=JOB_NAME, minimum_interval_seconds=QUIET_SECONDS, default_status=_RUNNING)
+    @dg.sensor(
+        job_name=JOB_NAME,
+        minimum_interval_seconds=QUIET_SECONDS,
+        default_status=_RUNNING,
+        description="Starts a run once new or changed files have stayed the same for half a minute.",
+    )
     def files_arrived(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
-        """Starts a run once new or changed files have stayed the same for half a minute."""
         before, handled = json.loads(context.cursor or '["", ""]')
         now = _listing(company)
         context.update_cursor(json.dumps([now, now if now == before else handled]))
@@ -86,9 +90,12 @@ def _dead_runs(instance: dg.DagsterInstance, company: Company) -> Iterator[dg.Da
 
 
 def upkeep_sensor(company: Company) -> dg.SensorDefinition:
-    @dg.sensor(minimum_interval_seconds=QUIET_SECONDS, default_status=_RUNNING)
+    @dg.sensor(
+        minimum_interval_seconds=QUIET_SECONDS,
+        default_status=_RUNNING,
+        description="Shows months that were closed from the command line, and ends killed runs, which would block the queue.",
+    )
     def upkeep(context: dg.SensorEvaluationContext) -> dg.SensorResult:
-        """Shows months that were closed from the command line, and ends killed runs, which would block the queue."""
         for run in _dead_runs(context.instance, company):
             context.instance.report_run_failed(run, "The process of this run was killed. The next run recovers.")
         shown = context.instance.get_materialized_partitions(dg.AssetKey("closed_months"))

@@ -78,6 +78,5 @@ def withdraw_file() -> None:
 close_month = dg.define_asset_job(
     "close_month",
     selection=["closed_months"],
-    description="Freezes a month as last published. Choose the month, and fill in your name.",
-    config=dg.RunConfig(ops={"closed_months": CloseSettings(by="", reason="")}),
+    description="Freezes a month as last published. Press Materialize, choose the month as the partition, press Scaffold missing config, and fill in your name after `by`.",
 )

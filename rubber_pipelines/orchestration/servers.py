@@ -21,7 +21,7 @@ _WORKSPACE = (
 )
 _PROGRAMS = {
     "webserver": "from dagster_webserver.cli import main; main()",
-    "daemon": "from dagster.daemon.cli import main; main()",
+    "daemon": "from dagster._daemon.cli import main; main()",
 }
 _STOP_SECONDS = 20
 

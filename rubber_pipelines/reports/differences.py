@@ -23,9 +23,13 @@ _CHANGED_INPUTS = """
 """
 
 
+def _change(old: float | None, new: float | None) -> str:
+    return " -> ".join("no data" if kg is None else f"{show(kg, 7)} kg" for kg in (old, new))
+
+
 def _figure(row: dict[str, Any]) -> str:
-    month = f"{show(row['old_kg'], 7)} -> {show(row['new_kg'], 7)}"
-    return f"  {row['pollutant_id']}: {month} kg; rolling {show(row['old_rolling_kg'], 7)} -> {show(row['new_rolling_kg'], 7)} kg"
+    month, rolling = _change(row["old_kg"], row["new_kg"]), _change(row["old_rolling_kg"], row["new_rolling_kg"])
+    return f"  {row['pollutant_id']}: {month}; rolling {rolling}"
 
 
 def describe_differences(store: Store, old: int | None, new: int | None, every_species: bool) -> Iterator[str]:

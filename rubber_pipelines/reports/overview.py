@@ -92,7 +92,8 @@ def write_overview(store: Store, folder: Path) -> Path:
         ),
         npi=_by_plant(
             store.dicts(
-                "FROM npi_substances QUALIFY year >= max(year) OVER (PARTITION BY plant_id) - 1 ORDER BY year DESC, substance"
+                "FROM npi_substances WHERE year >= $year ORDER BY year DESC, substance",
+                year=add_months(edition["through"], -6).year,
             )
         ),
         last_closed=store.value("SELECT max(month) FROM closed_months"),

@@ -41,7 +41,7 @@ class _Record:
         return self.store.tuples(query, plant=self.plant.plant_id, month=self.month, **bounds)
 
     def summary(self) -> None:
-        sheet = self.book.sheet("Summary", [24, 22, 15, 15, 12, 15, 14, 14, 36])
+        sheet = self.book.sheet("Summary", [24, 26, 15, 18, 10, 18, 14, 14, 40])
         edition = self.store.dicts("FROM editions ORDER BY edition DESC LIMIT 1")[0]
         closes = self.store.dicts("FROM closed_months WHERE month = $month", month=self.month)
         state = "This month is not closed."
@@ -61,7 +61,8 @@ class _Record:
         for row, (name, kg, missing, is_partial) in enumerate(self._rows(sql_file(__package__, "record_totals")), 4):
             self.book.put(sheet, row, [name])
             self.book.put(sheet, row, [_NO_DATA if kg is None else kg / self.large_kg], "number", 1)
-            self.book.put(sheet, row, [missing, "Rests on a partial list of HAP." if is_partial else None], "plain", 2)
+            self.book.put(sheet, row, [missing], first=2)
+            self.book.put(sheet, row, ["Rests on a partial list of HAP." if is_partial else None], "plain", 3)
         self.book.put(
             sheet, 8, ["Limit", "Of", "Period", "Value", "Must be", "Limit", "Unit", "Status", "Citation"], "header"
         )
@@ -71,7 +72,7 @@ class _Record:
             self.book.put(sheet, row, limit)
 
     def _across(self, name: str, title: str, columns: dict[str, float]) -> Any:
-        sheet = self.book.sheet(name, [*columns.values(), *[13] * len(self.months)])
+        sheet = self.book.sheet(name, [*columns.values(), *[16] * len(self.months)])
         self.book.put(sheet, 0, [title], "title")
         self.book.put(sheet, 1, [*columns, *self.months], "header")
         sheet.freeze_panes(2, len(columns))
@@ -82,15 +83,15 @@ class _Record:
 
     def emissions(self) -> None:
         sheet = self._across(
-            "Emissions", "Emissions (HAP, VOC and PM include their species)", {"Pollutant": 34, "Figure": 24}
+            "Emissions", "Emissions (HAP, VOC and PM include their species)", {"Pollutant": 46, "Figure": 26}
         )
         states = self._rows(
             "SELECT month, is_reported, is_complete, months_missing FROM plant_months WHERE plant_id = $plant AND month BETWEEN $first AND $month ORDER BY month"
         )
         self.book.put(sheet, 2, ["Data", "Month is complete"], "bold")
-        self.book.put(sheet, 2, [state[2] for state in states], "right", 2)
+        self.book.put(sheet, 2, [state[2] for state in states], "general", 2)
         self.book.put(sheet, 3, [None, "Months missing from the 12"], "bold")
-        self.book.put(sheet, 3, [state[3] for state in states], "right", 2)
+        self.book.put(sheet, 3, [state[3] for state in states], "general", 2)
         figures: dict[tuple[str, str], dict[date, tuple[Any, Any]]] = defaultdict(dict)
         for pollutant_id, name, month, kg, rolling_kg in self._rows(sql_file(__package__, "record_emissions")):
             figures[pollutant_id, name][month] = kg, rolling_kg
@@ -137,7 +138,7 @@ class _Record:
             self.book.put(sheet, row, cells, "number", 4)
 
     def sample(self) -> None:
-        sheet = self.book.sheet("Sample calculation", [46, 18, 80])
+        sheet = self.book.sheet("Sample calculation", [46, 18, 110])
         self.book.put(sheet, 0, ["Sample calculation: the largest line of VOC in the latest month reported"], "title")
         for line in self.store.dicts(
             sql_file(__package__, "record_sample"), plant=self.plant.plant_id, month=self.month, first=self.months[0]
@@ -152,7 +153,8 @@ class _Record:
             }
             self.book.put(sheet, 1, [about, "Figure", "Source"], "header")
             for row, (name, step) in enumerate(_SAMPLE_STEPS.items(), 2):
-                self.book.put(sheet, row, [step.format(**line), line[name], sources.get(name)])
+                self.book.put(sheet, row, [step.format(**line), None, sources.get(name)])
+                self.book.put(sheet, row, [line[name]], "general", 1)
             results = (
                 ("Uncontrolled, kg", "=PRODUCT(B3:B7)", line["uncontrolled_kg"]),
                 ("Stack, kg", "=B10*B8*B9", line["stack_kg"]),
@@ -202,7 +204,7 @@ class _Record:
             (month, name, *(kg and kg / self.small_kg for kg in kgs), cause)
             for month, name, *kgs, cause in self._rows(sql_file(__package__, "record_restatements"))
         ]
-        self.book.table("Restatements", {"Month": 11, "Pollutant": 26, **dict.fromkeys(masses, 15), "Cause": 70}, rows)
+        self.book.table("Restatements", {"Month": 11, "Pollutant": 26, **dict.fromkeys(masses, 22), "Cause": 70}, rows)
 
 
 def write_records(store: Store, month: date, reports: Path) -> list[Path]:

@@ -1,6 +1,7 @@
 """Writing workbooks in which text stays text."""
 
 import io
+import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
@@ -13,16 +14,19 @@ from schemas.storage.files import write_file
 
 _FORMATS: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14},
-    "header": {"bold": True, "bg_color": "#E8EDF2", "bottom": 1, "text_wrap": True},
+    "header": {
+        "bold": True,
+        "bg_color": "#E8EDF2",
+        "bottom": 1,
+    },
     "month_header": {"bold": True, "bg_color": "#E8EDF2", "bottom": 1, "num_format": "mmm yyyy", "align": "right"},
     "bold": {"bold": True},
     "plain": {},
     "wrapped": {"text_wrap": True},
-    "right": {"align": "right"},
     "text": {"num_format": "@"},
     "month": {"num_format": "mmm yyyy", "align": "left"},
-    "number": {"num_format": "[=0]0;[<0.01]0.00E+00;#,##0.00", "align": "right"},
-    "general": {"align": "right"},
+    "number": {"num_format": "[=0]0_);[<0.1]0.00E+00_);#,##0.000_)", "align": "right"},
+    "general": {"align": "right", "indent": 1},
 }
 
 
@@ -46,7 +50,8 @@ class Book:
             if isinstance(value, date):
                 sheet.write_datetime(row, column, value, self.formats["month_header" if style == "header" else "month"])
             elif isinstance(value, (int, float)) and not isinstance(value, bool):
-                sheet.write_number(row, column, value, self.formats[style or "general"])
+                is_long = abs(value) >= 1000 or len(f"{value:.12g}") > 6
+                sheet.write_number(row, column, value, self.formats[style or ("number" if is_long else "general")])
             elif value is not None:
                 text = ("no", "yes")[value] if isinstance(value, bool) else str(value)
                 # XlsxWriter takes a text of this shape for ready-made XML.
@@ -60,6 +65,11 @@ class Book:
         sheet.repeat_rows(0)
         for number, row in enumerate(rows or [["None."]], 1):
             self.put(sheet, number, row)
+            # Not every spreadsheet fits a row to its wrapped text on opening.
+            texts = [
+                (cell, int(width)) for cell, width in zip(row, columns.values(), strict=False) if isinstance(cell, str)
+            ]
+            sheet.set_row(number, 15 * max([1, *(len(textwrap.wrap(text, width)) for text, width in texts)]))
 
 
 @contextmanager

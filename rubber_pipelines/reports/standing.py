@@ -34,6 +34,8 @@ class Standing:
     late: dict[date, list[str]] = field(default_factory=lambda: defaultdict(list))
     """Units with nothing counted, by month of the window."""
     errors: list[Finding] = field(default_factory=list)
+    restated: list[date] = field(default_factory=list)
+    """Closed months of the window that would now read differently."""
 
     @property
     def unit(self) -> str:
@@ -82,6 +84,14 @@ class Standing:
         if self.errors:
             files = some(dict.fromkeys(each.source_file for each in self.errors), 3)
             actions.append(("incomplete", f"{counted(len(self.errors), 'problem')} to mend in {files}."))
+        if self.months_missing > len(self.late):
+            start = f"The records start in {self.plant.first_month:%B %Y}"
+            actions.append(
+                ("incomplete", f"{start}: add the months before, or set is_new_plant if it emitted nothing.")
+            )
+        if self.restated:
+            months = some(f"{month:%B %Y}" for month in self.restated)
+            actions.append(("restated", f"Figures have changed since the close of {months}: review the restatement."))
         return actions
 
 
@@ -114,9 +124,13 @@ def plant_standings(store: Store) -> list[Standing]:
         if finding.plant_id in standings:
             standings[finding.plant_id].errors.append(finding)
 
-    def urgency(each: Standing) -> tuple[int, float, str]:
+    for plant_id, month in store.tuples("SELECT DISTINCT plant_id, month FROM restatements ORDER BY ALL"):
+        if plant_id in months and month > add_months(months[plant_id], -WINDOW):
+            standings[plant_id].restated.append(month)
+
+    def urgency(each: Standing) -> tuple[float, float, str]:
         return (
-            ORDER.index(each.status),
+            0.5 if each.is_near else ORDER.index(each.status),
             -max((limit.used_pct or 0 for limit in each.limits), default=0),
             each.plant.plant_id,
         )

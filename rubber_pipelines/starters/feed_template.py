@@ -1,5 +1,6 @@
 """A workbook for one plant and month, with its units filled in and drop-down lists."""
 
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
@@ -7,9 +8,9 @@ from xlsxwriter.utility import xl_range_abs
 
 from plant_feeds.registry.model import Registry
 from rubber_pipelines.reports.spreadsheets import new_book
+from rubber_pipelines.warehouse.publishing import read_published
 from schemas.measures import MEASURES
 from schemas.problems import Problem, UserError
-from schemas.processes import PROCESSES
 
 _COLUMNS = {
     "plant_id": 14,
@@ -26,7 +27,20 @@ _SPARE_ROWS = 200
 _HELP = "Type each unit's quantity, or 0 if it was idle. For a second material, copy the unit's row."
 
 
-def write_template(registry: Registry, plant: str, month: date, path: Path) -> None:
+def _last_reported(published: Path) -> dict[tuple[str, str], list[tuple[str | None, str | None]]]:
+    """The materials and units of measure of each unit's latest month, if a run has published any."""
+    query = """
+        SELECT plant_id, unit_id, list(DISTINCT (material_id, unit) ORDER BY (material_id, unit))
+        FROM (FROM _bases QUALIFY last_month = max(last_month) OVER (PARTITION BY plant_id, unit_id))
+        GROUP BY ALL
+    """
+    with suppress(UserError), read_published(published) as store:
+        return {(plant_id, unit_id): names for plant_id, unit_id, names in store.tuples(query)}
+    return {}
+
+
+def write_template(registry: Registry, published: Path, plant: str, month: date, path: Path) -> None:
+    usual = _last_reported(published)
     try:
         plant_id = registry.find_plant(plant)
     except Problem as problem:
@@ -54,17 +68,12 @@ def write_template(registry: Registry, plant: str, month: date, path: Path) -> N
         book.put(sheet, 0, [_HELP], "plain")
         book.put(sheet, 1, list(_COLUMNS), "header")
         sheet.freeze_panes(2, 0)
-        for row, unit in enumerate(units, 2):
-            fitting = [
-                name for name, each in registry.materials.items() if each.kind in PROCESSES[unit.process].material_kinds
-            ]
+        rows = [(unit, *names) for unit in units for names in usual.get((plant_id, unit.unit_id), [(None, None)])]
+        for row, (unit, material, measure) in enumerate(rows, 2):
             book.put(
-                sheet,
-                row,
-                [plant_id, f"{month:%Y-%m}", unit.unit_id, unit.process, fitting[0] if len(fitting) == 1 else None],
-                "text",
+                sheet, row, [plant_id, f"{month:%Y-%m}", unit.unit_id, unit.process, material, None, measure], "text"
             )
-        choices, last = book.sheet("Lists", []), len(units) + _SPARE_ROWS
+        choices, last = book.sheet("Lists", []), len(rows) + _SPARE_ROWS
         choices.hide()
         for at, (name, values) in enumerate(lists.items()):
             for row, value in enumerate(values):
