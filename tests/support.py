@@ -3,6 +3,7 @@
 import contextlib
 import io
 import os
+import socket
 import subprocess
 import sys
 import textwrap
@@ -63,6 +64,11 @@ def start(*arguments, prelude="", **options):
 def finish(process):
     text, _ = process.communicate(timeout=300)
     return Result(process.returncode, text)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
 
 
 def libreoffice(source, kind, folder):

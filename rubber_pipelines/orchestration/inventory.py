@@ -88,7 +88,15 @@ _CALCULATED = [
         "record",
         "A numbered edition for each run that changes inputs or figures, so that any past answer can be replayed.",
         deps=["potential_to_emit", "npi_thresholds"],
-        tables=[record.EDITIONS, record.FIGURE_CHANGES, record.ACCEPTED_CHANGES, record.CAUSES],
+        tables=[
+            record.EDITIONS,
+            record.FIGURE_CHANGES,
+            record.ACCEPTED_CHANGES,
+            record.CAUSES,
+            record.CLOSED_MONTHS,
+            record.CLOSED_EMISSIONS,
+            record.WITHDRAWALS,
+        ],
     ),
     stage_asset(
         "findings",

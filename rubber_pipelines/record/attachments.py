@@ -5,14 +5,16 @@ import pyarrow.parquet as parquet
 
 from plant_feeds.archive.blobs import Blobs
 from schemas.storage.store import to_arrow
+from schemas.storage.validation import validate
 from schemas.table import Table
 
 
 def attach(blobs: Blobs, table: Table, rows: pa.Table) -> str | None:
     if not rows.num_rows:
         return None
-    buffer = pa.BufferOutputStream()
-    parquet.write_table(to_arrow(table, rows), buffer, compression="zstd")
+    rows, buffer = to_arrow(table, rows), pa.BufferOutputStream()
+    validate(table, rows)  # the ledger can never take a row back
+    parquet.write_table(rows, buffer, compression="zstd")
     return blobs.add(buffer.getvalue().to_pybytes())
 
 

@@ -1,10 +1,12 @@
 """Freezes a month's figures as they were published."""
 
 from datetime import date
+from pathlib import Path
 
 from plant_feeds.archive.ledger import Ledger
 from rubber_pipelines.record.attachments import attach
 from rubber_pipelines.record.history import month_of
+from rubber_pipelines.warehouse.publishing import read_published
 from schemas.problems import Finding, UserError
 from schemas.storage.store import Store
 from schemas.tables.record import CLOSED_EMISSIONS
@@ -30,6 +32,13 @@ def check_can_close(ledger: Ledger, month: date, by: str) -> None:
                 f"{month:%Y-%m} was closed by {entry['by']} on {entry.at:%Y-%m-%d}, and stays closed. "
                 "Later changes show as restatements; `report` writes its workbooks again."
             )
+
+
+def check_was_published(ledger: Ledger, published: Path) -> None:
+    """A run may have been stopped between recording its edition and publishing it."""
+    with read_published(published) as store:
+        if store.value("SELECT max(edition) FROM editions") != len(ledger.editions):
+            raise UserError("The last run did not finish. Run the inventory, look it over, and then close the month.")
 
 
 def close_month(store: Store, ledger: Ledger, month: date, by: str, reason: str | None) -> None:

@@ -115,6 +115,7 @@ class Session:
             closing.check_can_close(ledger, month, by)
             run = self._run
             if run is None or not run.has_built("findings") or run.has_built("inventory_file"):
+                closing.check_was_published(ledger, company.published)
                 run = self._start(*latest_inputs(ledger), is_replay=True)
             run.build("findings")
             closing.close_month(self.store, ledger, month, by, reason)

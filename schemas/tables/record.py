@@ -13,7 +13,7 @@ FIGURES = (
     *MONTHLY.pick("uncontrolled_kg", "stack_kg", "fugitive_kg", "emitted_kg"),
     flag("is_complete", "False if a unit is missing in the month."),
     number("rolling_kg", "The 12-month total that ends with the month.", optional=True),
-    whole("months_missing", "Months missing from that total."),
+    whole("months_missing", "Months missing from that total.", optional=True),
 )
 
 

@@ -1,0 +1,155 @@
+import shutil
+from dataclasses import dataclass
+
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+
+from rubber_pipelines.run.session import Session
+from tests.support import Folder, month
+
+
+def send(company, name, *rows):
+    """Each row is a month of 2025, kg mixed, and perhaps a revision."""
+    lines = "".join(f"P,2025-0{row[0]},MIX,{row[1]},kg,{row[2] if len(row) > 2 else ''}\n" for row in rows)
+    return company.write(f"feeds/{name}", "plant_id,month,unit_id,quantity,unit,revision\n" + lines)
+
+
+def counted(company):
+    return dict(company.run("2025-02").rows("SELECT month(month), sum(quantity) FROM activity GROUP BY 1"))
+
+
+def test_a_changed_file_replaces_only_the_months_that_it_holds(company):
+    send(company.one_plant(), "a.csv", (1, 10), (2, 20))
+    company.run("2025-02")
+    send(company, "a.csv", (2, 25))
+    assert counted(company) == {1: 10, 2: 25}
+    assert "2025-01" in company.message("earlier_version")
+    send(company, "a.csv", (2, -1))
+    assert (counted(company), company.codes()) == ({1: 10, 2: 25}, {"negative"})
+
+
+def test_a_conflict_keeps_the_earlier_figures_until_it_is_settled(company):
+    send(company.one_plant(), "a.csv", (1, 10))
+    company.run("2025-02")
+    send(company, "b.csv", (1, 11), (2, 5))
+    send(company, "c.csv", (2, 6))
+    assert counted(company) == {1: 10}
+    assert "higher revision" in company.message("conflict")
+    send(company, "a.csv", (1, 12))
+    assert counted(company) == {1: 10}
+    send(company, "b.csv", (1, 11, 1), (2, 6))
+    assert (counted(company), company.codes()) == ({1: 11, 2: 6}, set())
+
+
+def test_clearing_out_feeds_loses_nothing(company):
+    send(company.one_plant(), "a.csv", (1, 10)).with_name("~$a.xlsx").write_bytes(b"lock")
+    company.run("2025-02")
+    (company.path / "feeds/a.csv").unlink()
+    send(company, "sub/b.csv", (1, 11))
+    assert counted(company) == {1: 11}
+    shutil.rmtree(company.path / "feeds")
+    assert (counted(company), company.codes()) == ({1: 11}, set())
+
+
+def test_mending_the_registry_frees_a_file_and_breaking_it_says_why(company):
+    send(company.one_plant("P,MIXER,mixing"), "a.csv", (1, 10))
+    assert counted(company) == {}
+    assert counted(company.one_plant()) == {1: 10}
+    (company.path / "feeds/a.csv").unlink()
+    assert (counted(company.one_plant("P,MIXER,mixing")), company.codes()) == ({}, {"unknown_id"})
+
+
+def test_withdrawing_a_month_and_undoing_it(company):
+    send(company.one_plant(), "a.csv", (1, 10), (2, 20))
+    company.run("2025-02")
+    assert "Did you mean 'feeds/a.csv'" in company.command("withdraw", "b.csv", "--reason", "x").text
+    assert "has no rows for 2025-03" in company.command("withdraw", "a.csv", "--month", "2025-03", "--reason", "x").text
+    assert (
+        company.command("withdraw", company.path / "feeds/a.csv", "--month", "2025-01", "--reason", "Test data").status
+        == 0
+    )
+    assert company.kg("VOC") is None
+    assert "withdrawal of feeds/a.csv (Test data)" in company.command("diff").text
+    send(company, "a.csv", (1, 10), (2, 21))
+    assert counted(company) == {2: 21}
+    company.command("withdraw", "feeds/a.csv", "--undo", "--reason", "It was real")
+    assert counted(company) == {1: 10, 2: 21}
+    assert company.command("verify", "--all").status == 0
+
+
+@dataclass
+class Sent:
+    name: str
+    rows: tuple
+    is_withdrawn: bool = False
+
+
+class Model:
+    """The rules of docs/corrections.md, for one unit."""
+
+    def __init__(self):
+        self.sent, self.present, self.left_at, self.banned, self.kept, self.clock = [], {}, {}, set(), {}, 0
+
+    def send(self, name, rows):
+        if self.present.get(name) != rows:
+            self.present[name], self.left_at[name] = rows, 1e9
+            self.sent.append(Sent(name, rows))
+
+    def delete(self, name):
+        del self.present[name]
+        self.left_at[name] = self.clock
+
+    def withdraw(self, name):
+        own = [each for each in self.sent if each.name == name]
+        self.banned.add(own[-1].rows)
+        for each in own:
+            each.is_withdrawn = True
+
+    def _is_out(self, sent, row):
+        twins = [each for each in self.sent if each.name == sent.name and row[:2] in [other[:2] for other in each.rows]]
+        return any(each.is_withdrawn or each.rows in self.banned for each in twins)
+
+    def figures(self):
+        self.clock += 1
+        has_conflict = False
+        for number in (1, 2):
+            latest = {
+                each.name: (each, row) for each in self.sent for row in each.rows if row[0] == number and row[1] >= 0
+            }
+            live = [pair for pair in latest.values() if not self._is_out(*pair)]
+            best = max(((row[2], self.left_at[each.name]) for each, row in live), default=None)
+            top = [(each, row) for each, row in live if (row[2], self.left_at[each.name]) == best]
+            is_conflict = len({row[1] for _, row in top}) > 1
+            has_conflict |= is_conflict
+            if not is_conflict:
+                self.kept[number] = min(
+                    top, key=lambda pair: [id(each) for each in self.sent].index(id(pair[0])), default=None
+                )
+            elif self.kept.get(number) and self._is_out(*self.kept[number]):
+                self.kept[number] = None
+        return {number: pair[1][1] for number, pair in self.kept.items() if pair}, has_conflict
+
+
+@settings(max_examples=5, phases=[Phase.generate])
+@given(chance=st.randoms(use_true_random=True))
+def test_random_histories_follow_the_model(tmp_path_factory, chance):
+    company, model, names = Folder(tmp_path_factory.mktemp("model")).one_plant(), Model(), ["a.csv", "b.csv", "c.csv"]
+    for _ in range(9):
+        action = chance.choice(["send", "send", "correct", "copy", "delete", "withdraw"]) if model.present else "send"
+        name = chance.choice(names if action in ("send", "copy") else sorted(model.present))
+        rows = tuple(
+            (n, chance.choice([1, 2, 3, 4, -1]), chance.choice([0, 0, 0, 1])) for n in chance.choice([[1], [2], [1, 2]])
+        )
+        if action == "delete":
+            (company.path / "feeds" / name).unlink()
+            model.delete(name)
+        elif action == "withdraw":
+            with Session(company.path) as session:
+                session.withdraw(name, None, "test", "test")
+            model.withdraw(name)
+        else:
+            rows = model.present[chance.choice(sorted(model.present))] if action == "copy" else rows
+            send(company, name, *rows)
+            model.send(name, rows)
+        assert (counted(company), "conflict" in company.codes()) == model.figures()
+    assert company.value("SELECT max(through) FROM editions") == month("2025-02")
