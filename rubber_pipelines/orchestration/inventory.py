@@ -54,7 +54,7 @@ _CALCULATED = [
     stage_asset(
         "rolling_emissions",
         "calculation",
-        "Each plant's 12-month totals. The preview ranks the plants by status; Plots follows HAP, VOC and PM over the runs.",
+        "Each plant's 12-month totals. Plots follows HAP, VOC and PM over the runs.",
         deps=["monthly_emissions"],
         tables=[inventory.ROLLING],
     ),
@@ -120,7 +120,10 @@ def inventory_assets(schedule: Schedule) -> list[dg.AssetsDefinition]:
             freshness_policy=by_end_of_day,
         ),
         stage_asset(
-            "reports", "published", "The overview page. Open the path shown here in a browser.", deps=["inventory_file"]
+            "reports",
+            "published",
+            "Start here: each plant's status and what to do. The overview page is at the path shown.",
+            deps=["inventory_file"],
         ),
         stage_asset(
             "alerts", "published", "One mail with whatever is new. Off until set in settings.toml.", deps=["reports"]

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from datetime import date
+from typing import Any
 
 import dagster as dg
 from pydantic import Field
@@ -24,6 +25,10 @@ class CloseSettings(dg.Config):
     reason: str = Field(default="", description="Needed only if data is missing or held back: why you close anyway.")
 
 
+class CloseMonthSettings(CloseSettings):
+    month: str = Field(description="The month, as YYYY-MM.")
+
+
 class WithdrawSettings(dg.Config):
     file: str = Field(description="The file as findings name it, such as feeds/akron/2025-03.csv.")
     reason: str = Field(description="Why. It goes into the record.")
@@ -39,6 +44,12 @@ def _first_month(company: Company) -> date:
     return add_months(company.today(), -_MONTHS_OFFERED)
 
 
+def _close(session: Session, month: date, settings: CloseSettings) -> dict[str, Any]:
+    with as_failure():
+        workbooks = session.close_month(month, settings.by, settings.reason)
+    return {"closed by": settings.by, "workbooks": dg.MetadataValue.path(workbooks[0].parent)}
+
+
 def closed_months_asset(company: Company) -> dg.AssetsDefinition:
     zone = company.settings.schedule.time_zone.key
 
@@ -51,11 +62,8 @@ def closed_months_asset(company: Company) -> dg.AssetsDefinition:
     )
     def closed_months(context: dg.AssetExecutionContext, config: CloseSettings) -> dg.MaterializeResult[None]:
         """Months whose figures are frozen as reported. Closing one also writes each plant's Excel record."""
-        session: Session = context.resources.warehouse
-        with as_failure():
-            workbooks = session.close_month(typed_month(context.partition_key), config.by, config.reason)
         return dg.MaterializeResult(
-            metadata={"closed by": config.by, "workbooks": dg.MetadataValue.path(workbooks[0].parent)}
+            metadata=_close(context.resources.warehouse, typed_month(context.partition_key), config)
         )
 
     return closed_months
@@ -75,8 +83,16 @@ def withdraw_file() -> None:
     withdraw()
 
 
-close_month = dg.define_asset_job(
-    "close_month",
-    selection=["closed_months"],
-    description="Freezes a month as last published. Press Materialize, choose the month as the partition, press Scaffold missing config, and fill in your name after `by`.",
-)
+@dg.op(required_resource_keys={"warehouse"})
+def close(context: dg.OpExecutionContext, config: CloseMonthSettings) -> None:
+    with as_failure():
+        month = typed_month(config.month)
+    metadata = _close(context.resources.warehouse, month, config)
+    context.log_event(dg.AssetMaterialization("closed_months", partition=f"{month:%Y-%m}", metadata=metadata))
+
+
+# A plain job, since an asset job opens a dialog for backfills and hides its settings.
+@dg.job(config={"ops": {"close": {"config": {"month": "", "by": "", "reason": ""}}}})
+def close_month() -> None:
+    """Freezes a month as last published, and writes each plant's Excel record. Fill in the Launchpad."""
+    close()

@@ -17,6 +17,8 @@ def in_plain_words(error: BaseException) -> str | None:
     is_full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
     if is_full or any(words in text.lower() for words in ("no space left", "disk is full", "file too large")):
         return f"The disk is full. {_SAFE} Free some space and run again."
+    if "disk I/O error" in text:  # all that SQLite says of a refused write
+        return f"The disk is full or failing. {_SAFE} Free some space and run again."
     if isinstance(error, OSError):
         return (
             f"{error.filename or 'A file'} cannot be used: {error.strerror or text}. {_SAFE} Mend that and run again."

@@ -1,9 +1,10 @@
 """What each stage shows in the Dagster UI: a preview, figures to plot, and the checks that never stop a run."""
 
 from dataclasses import replace
+from typing import Any
 
 from rubber_pipelines.reports.standing import plant_standings
-from schemas.measures import label
+from schemas.measures import label, usual_mass
 from schemas.storage.stages import Outcome, Stages, Verdict
 from schemas.storage.store import Store
 
@@ -43,29 +44,33 @@ _PLANTS_PLOTTED = 25
 
 
 def _rolling(store: Store, outcome: Outcome) -> Outcome:
-    standings = plant_standings(store)
-    facts = {
-        f"{each.plant.plant_id} {pollutant} ({label(each.unit)})": total
-        for each in standings[:_PLANTS_PLOTTED]
-        for pollutant, total in each.totals.items()
-        if total is not None
-    }
+    rows = store.dicts(f"FROM rolling_emissions JOIN plants USING (plant_id) {_HEADLINE}")
+    by_plant: dict[str, dict[str, Any]] = {}
+    facts = dict(outcome.facts)
+    for row in rows:
+        plant_id, (unit, kg) = row["plant_id"], usual_mass(row["country"])
+        total = row["emitted_kg"] and row["emitted_kg"] / kg
+        shown = by_plant.setdefault(
+            plant_id, {"plant": plant_id, "unit": label(unit), "months missing": row["months_missing"]}
+        )
+        shown[row["pollutant_id"]] = total
+        if total is not None and len(by_plant) <= _PLANTS_PLOTTED:
+            facts[f"{plant_id} {row['pollutant_id']} ({label(unit)})"] = total
+    return replace(outcome, facts=facts, preview=list(by_plant.values()))
+
+
+def _standings(store: Store, outcome: Outcome) -> Outcome:
     preview = [
-        {
-            "plant": each.plant.plant_id,
-            "status": each.status,
-            "through": each.month,
-            **each.totals,
-            "unit": label(each.unit),
-        }
-        for each in standings[:_ROWS_SHOWN]
+        {"plant": each.plant.plant_id, "status": each.status, "what to do": " ".join(text for _, text in each.actions)}
+        for each in plant_standings(store)
     ]
-    return replace(outcome, facts={**outcome.facts, **facts}, preview=preview)
+    return replace(outcome, preview=preview)
 
 
 def glance(name: str, outcome: Outcome, stages: Stages) -> Outcome:
-    if name == "rolling_emissions":
-        return _rolling(stages.store, outcome)
+    """Reads only what this stage and earlier ones wrote: later tables still hold the last run's rows."""
+    if name in ("rolling_emissions", "reports"):
+        return (_standings if name == "reports" else _rolling)(stages.store, outcome)
     if name not in _PREVIEWS:
         return outcome
     verdicts = {

@@ -8,7 +8,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.support import close_to, finish, free_port, start
 
 pytestmark = pytest.mark.external
-PATIENCE = 180_000
+PATIENCE = 90_000
 
 
 @pytest.fixture
@@ -64,17 +64,12 @@ def test_staff_launch_a_run_and_close_a_month_in_the_dagster_ui(plant, page):
         page.goto(f"{address}/assets/findings")
         expect(page.get_by_text("Nothing counts yet for MIX").first).to_be_visible(timeout=PATIENCE)
 
-        page.goto(f"{address}/locations/rubber_pipelines/jobs/close_month")
-        page.get_by_role("button", name="Materialize").first.click()
-        page.get_by_placeholder("Partition").click()
-        page.get_by_role("menuitem", name="2025-01").click()
-        page.wait_for_timeout(2000)
-        page.locator(".CodeMirror").first.evaluate(
-            "editor => editor.CodeMirror.setValue('ops: {closed_months: {config: {by: Tester}}}')"
-        )
-        page.wait_for_timeout(2000)
+        page.goto(f"{address}/locations/rubber_pipelines/jobs/close_month/playground")
+        expect(page.locator(".CodeMirror").first).to_contain_text("reason", timeout=PATIENCE)
+        settings = "ops: {close: {config: {month: '2025-01', by: Tester}}}"
+        page.locator(".CodeMirror").first.evaluate("(editor, text) => editor.CodeMirror.setValue(text)", settings)
         with page.expect_response(lambda response: "LaunchPipelineExecution" in response.url):
-            page.get_by_role("dialog").get_by_role("button", name="Materialize").click()
+            page.get_by_role("button", name="Launch Run").click()
         wait_for_success(2)
     finally:
         server.send_signal(signal.SIGINT)

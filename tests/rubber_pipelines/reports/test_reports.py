@@ -90,7 +90,7 @@ def test_export(company, tmp_path):
     for kind in ("csv", "parquet"):
         assert company.command("export", "--format", kind, "--output", tmp_path).status == 0
     assert next(csv.DictReader((tmp_path / "plants.csv").read_text().splitlines()))["name"] == f"'{FORMULA}"
-    assert duckdb.read_parquet(str(tmp_path / "plants.parquet")).fetchone()[1] == FORMULA
+    assert duckdb.read_parquet(str(tmp_path / "plants.parquet")).fetchall()[0][1] == FORMULA
     for kind in ("csv", "parquet"):
         query = "SELECT emitted_kg FROM {} WHERE pollutant_id = 'VOC' ORDER BY month"
         assert duckdb.sql(query.format(f"'{tmp_path}/monthly_emissions.{kind}'")).fetchall() == company.rows(

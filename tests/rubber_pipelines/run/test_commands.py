@@ -42,7 +42,7 @@ def test_the_auditors_file_is_commented_and_works_under_any_name(demo, tmp_path)
                 ).fetchall()
                 == []
             )
-        assert connection.sql("SELECT count(*) FROM other.annual_emissions").fetchone()[0] > 0
+        assert connection.sql("SELECT count(*) FROM other.annual_emissions").fetchall()[0][0] > 0
 
 
 def auditors_queries():
@@ -65,7 +65,7 @@ sys.path.insert(0, {str(ROOT / ".venv/duckdb-1.0")!r})
 import duckdb
 connection = duckdb.connect({str(demo[0].published)!r}, read_only=True)
 print(duckdb.__version__, [len(connection.execute(query).fetchall()) for query in {views + auditors_queries()!r}],
-    round(connection.execute("SELECT sum(emitted_lb) FROM corporate_rolling_emissions").fetchone()[0]))
+    round(connection.execute("SELECT sum(emitted_lb) FROM corporate_rolling_emissions").fetchall()[0][0]))
 """
     counts = [len(demo[0].rows(query)) for query in views + auditors_queries()]
     pounds = round(demo[0].value("SELECT sum(emitted_lb) FROM corporate_rolling_emissions"))

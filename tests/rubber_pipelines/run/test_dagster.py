@@ -52,7 +52,9 @@ def test_checks_show_their_rows_and_never_block_publishing(plant):
     assert offenders(failed["every_unit_has_reported"]) == [{"plant_id": "P", "unit_id": "MIX", "month": "2025-02-01"}]
     metadata = result.asset_materializations_for_node("rolling_emissions")[0].metadata
     assert metadata["P VOC (short tons)"].value == close_to(106 / 907.18474, rel=1e-5)
-    assert metadata["preview"].records[0].data["status"] == "exceeded"
+    assert (
+        result.asset_materializations_for_node("reports")[0].metadata["preview"].records[0].data["status"] == "exceeded"
+    )
     assert metadata["dagster/row_count"].value == plant.value("SELECT count(*) FROM rolling_emissions")
 
 
@@ -85,10 +87,11 @@ def test_one_asset_alone_is_made_from_fresh_inputs(plant):
 def test_closing_and_withdrawing_are_jobs(plant):
     plant.run("2025-02")
     by = {"ops": {"closed_months": {"config": {"by": "Tester"}}}}
-    assert "state a reason" in str(
-        execute(plant, "close_month", by, partition_key="2025-02").failure_data_for_node("closed_months").error
-    )
-    assert execute(plant, "close_month", by, partition_key="2025-01").success
+    refused = execute(plant, "close_month", {"ops": {"close": {"config": {"month": "2025-02", "by": "Tester"}}}})
+    assert "state a reason" in refused.failure_data_for_node("close").error.message
+    defined = definitions(plant)
+    asset = defined.resolve_assets_def("closed_months")
+    assert dg.materialize([asset], by, resources=defined.resources, partition_key="2025-01").success
     assert plant.rows("SELECT month, closed_by FROM closed_months") == [(month("2025-01"), "Tester")]
     settings = {"file": "feeds/feed.csv", "reason": "Test data", "by": "Tester"}
     assert execute(plant, "withdraw_file", {"ops": {"withdraw": {"config": settings}}}).success

@@ -129,7 +129,7 @@ import duckdb
 connection = duckdb.connect({str(corrected.path / file)!r}, read_only={is_read_only})
 print("open", flush=True)
 input()
-print(round(connection.sql("SELECT emitted_kg FROM monthly_emissions WHERE pollutant_id = 'VOC'").fetchone()[0]))
+print(round(connection.sql("SELECT emitted_kg FROM monthly_emissions WHERE pollutant_id = 'VOC'").fetchall()[0][0]))
 """
     with subprocess.Popen(
         [sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
