@@ -1,0 +1,111 @@
+"""Times whole processes, on Linux or macOS. docs/performance.md has the results."""
+
+import argparse
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import duckdb
+from large_company import MONTHS, plant_ids, write_company, write_feed
+
+PRODUCT = [Path(sys.executable).with_name("rubber-pipelines")]
+SCRIPT = [sys.executable, Path(__file__).with_name("plain_pandas.py")]
+Reading = tuple[float, float]
+
+
+def timed(*command: object) -> Reading:
+    """Seconds, and the peak memory in MB."""
+    started = time.perf_counter()
+    process = subprocess.Popen([str(each) for each in command], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"{command} failed")
+    return time.perf_counter() - started, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def run(folder: Path, months: int = len(MONTHS)) -> Reading:
+    time.sleep(1)  # files that are under half a second old are given time to settle
+    return timed(*PRODUCT, "run", folder, "--through", f"{MONTHS[months - 1]:%Y-%m}")
+
+
+def megabytes(path: Path) -> float:
+    return sum(each.stat().st_size for each in path.rglob("*") if each.is_file()) / 1e6
+
+
+def drill_down(folder: Path) -> Reading:
+    with duckdb.connect(folder / "output" / "inventory.duckdb", read_only=True) as connection:
+        started = time.perf_counter()
+        connection.execute("FROM emission_lines WHERE plant_id = 'P007' AND month = '2024-03-01'").to_arrow_table()
+        return time.perf_counter() - started, 0
+
+
+def three_runs(scratch: Path, plants: int, suffix: str = "csv") -> dict[str, Reading]:
+    whole, growing = scratch / "whole", scratch / "growing"
+    write_company(whole, plants, suffix=suffix)
+    readings = {"first run": run(whole), "drill-down": drill_down(whole)}
+    write_feed(whole, "P007", MONTHS[5], suffix, revision=1)
+    readings["one corrected file"] = run(whole)
+    write_company(growing, plants, MONTHS[:-1], suffix)
+    run(growing, len(MONTHS) - 1)
+    for plant in plant_ids(plants):
+        write_feed(growing, plant, MONTHS[-1], suffix)
+    return {**readings, "monthly run": run(growing)}
+
+
+def speed(scratch: Path) -> dict[str, Reading]:
+    readings = three_runs(scratch, 50)
+    return {
+        "plain script": timed(*SCRIPT, scratch / "whole"),
+        **readings,
+        "demo": timed(*PRODUCT, "demo", scratch / "demo"),
+        "--help": timed(*PRODUCT, "--help"),
+    }
+
+
+def growth(scratch: Path) -> dict[str, Reading]:
+    """One edition a month, for 60 months."""
+    for count, month in enumerate(MONTHS, 1):
+        write_company(scratch, months=[month])
+        reading = run(scratch, count)
+        if count in (1, 12, 36, 60):
+            sizes = {
+                name: round(megabytes(scratch / name), 1)
+                for name in ("feeds", "archive", "warehouse", "output", ".dagster")
+            }
+            print(f"MB after edition {count}: {sizes}", flush=True)
+    return {"edition 60": reading}
+
+
+SUITES = {
+    "speed": speed,
+    "tenfold": lambda scratch: three_runs(scratch, 500),
+    "xlsx": lambda scratch: three_runs(scratch, 50, "xlsx"),
+    "growth": growth,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suite", choices=SUITES)
+    parser.add_argument("--repeat", type=int, default=1)
+    options = parser.parse_args()
+    rounds = []
+    for _ in range(options.repeat):
+        scratch = Path(tempfile.mkdtemp(prefix="rubber-benchmark-"))
+        try:
+            rounds.append(SUITES[options.suite](scratch))
+        finally:
+            shutil.rmtree(scratch)
+    for name in rounds[0]:
+        seconds, memory = zip(*(each[name] for each in rounds), strict=True)
+        spread = f"({min(seconds):.3g} to {max(seconds):.3g})"
+        print(f"{name:20} {statistics.median(seconds):7.3f} s {spread:20} {max(memory):6.0f} MB")
+
+
+if __name__ == "__main__":
+    main()
