@@ -79,7 +79,7 @@ def _heading(rows: Sequence[Sequence[Cell]], index: int, column: int) -> str:
 def _columns(sheet: Sheet, index: int, process: str, variant: str | None) -> list[_FactorColumn]:
     found = []
     for column, cell in enumerate(sheet.rows[index]):
-        if not column or isinstance(cell, MergedCell) or not cell_text(cell):
+        if isinstance(cell, MergedCell) or not cell_text(cell) or labels.is_analyte_heading(cell_text(cell)):
             continue
         heading = _heading(sheet.rows, index, column)
         own_variant = labels.variant_in(heading, process)
@@ -117,8 +117,9 @@ def _read_row(
     imported: Imported, sheet: Sheet, number: int, process: str, columns: list[_FactorColumn], cas_at: int
 ) -> None:
     row = [*sheet.rows[number - 1], *[""] * (columns[-1].index + cas_at + 2)]
-    texts = (cell_text(cell) for at, cell in enumerate(row[: columns[0].index]) if at != cas_at)
-    name = next((text for text in texts if re.search("[A-Za-z]{2}", text)), "")
+    taken = {cas_at, *(column.index for column in columns)}
+    texts = (cell_text(cell) for at, cell in enumerate(row) if at not in taken)
+    name = next((text for text in texts if re.search(r"[^\W\d]{2}", text)), "")
     cells = [row[column.index] for column in columns]
     if not any(_FIGURE.search(cell_text(cell)) for cell in cells if not isinstance(cell, MergedCell)):
         imported.footnotes += [name] if len(name) > 30 else []

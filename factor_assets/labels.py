@@ -71,6 +71,10 @@ def tested_in(label: str) -> str | None:
     return next((name for name, words in _STATISTICS.items() if re.search(words, label, re.I)), None)
 
 
+def is_analyte_heading(label: str) -> bool:
+    return bool(re.match(r"(?i)(analyte|pollutant|substance|chemical|name|cas)(\b|_|rn)", label))
+
+
 def is_not_a_factor(label: str) -> bool:
     return bool(_NOT_FACTORS.search(label))
 

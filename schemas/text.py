@@ -8,7 +8,7 @@ from functools import lru_cache
 @lru_cache(maxsize=65536)
 def id_key(text: str) -> str:
     """Ids match without regard to case or surrounding spaces."""
-    return unicodedata.normalize("NFC", text).strip().casefold()
+    return " ".join(unicodedata.normalize("NFKC", text).split()).casefold()
 
 
 @lru_cache(maxsize=65536)

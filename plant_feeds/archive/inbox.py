@@ -13,6 +13,7 @@ from plant_feeds.reading.files import SUFFIXES
 from schemas.problems import Finding, Problem, UserError
 
 SETTLE_SECONDS = 0.5
+NOT_READ = "This kind of file is not read. If it holds data, save it as .xlsx or .csv."
 _LITTER = ("thumbs.db", "desktop.ini", "__macosx")
 _IN_TRANSIT = (".tmp", ".part", ".partial", ".crdownload", ".filepart")
 _SPREADSHEETS = (".ods", ".xlsb", ".numbers", ".zip")
@@ -54,9 +55,9 @@ def _take(path: str, real: Path, status: os.stat_result | OSError, known: str | 
         if isinstance(status, OSError):
             raise status
         if path.startswith("feeds/") and not path.lower().endswith(SUFFIXES):
-            raise Problem("not_read", "This kind of file is not read. If it holds data, save it as .xlsx or .csv.")
+            raise Problem("not_read", NOT_READ)
         limits.check_file_size(status.st_size)
-        if known and sha256(real.read_bytes()) == known:
+        if known and sha256(real.read_bytes()) == known and blobs.path(known).exists():
             return known
         content = _read_settled(real, status)
     except OSError as error:

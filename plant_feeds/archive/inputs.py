@@ -12,6 +12,8 @@ from schemas.problems import Finding
 @dataclass
 class Version:
     id: int
+    file_id: int
+    """Shared by the versions of one file, also after it is moved or renamed."""
     path: str
     sha256: str
     received_edition: int
@@ -40,6 +42,7 @@ class Inputs:
     def __init__(self, entries: Sequence[Entry]) -> None:
         self.versions: list[Version] = []
         self.current: dict[str, Version] = {}
+        self._latest: dict[str, Version] = {}
         self.edition = 0
         self.arrivals = Arrivals()
         self._withdrawals: list[Entry] = []
@@ -69,9 +72,18 @@ class Inputs:
         for path in [*arrivals.gone, *arrivals.received]:
             if path in self.current:
                 self.current.pop(path).gone_edition = self.edition
+        absent = {
+            version.sha256: path
+            for path, version in self._latest.items()
+            if path not in self.current and path not in arrivals.received
+        }
         for path, digest in sorted(arrivals.received.items()):
-            self.current[path] = Version(len(self.versions) + 1, path, digest, self.edition, at.date())
-            self.versions.append(self.current[path])
+            is_moved = path not in self._latest and digest in absent
+            earlier = self._latest.pop(absent.pop(digest) if is_moved else path, None)
+            number = len(self.versions) + 1
+            version = Version(number, earlier.file_id if earlier else number, path, digest, self.edition, at.date())
+            self.current[path] = self._latest[path] = version
+            self.versions.append(version)
 
     @property
     def feeds(self) -> list[Version]:
@@ -90,6 +102,9 @@ class Inputs:
         for entry in self._withdrawals:
             month = entry["month"] and date.fromisoformat(f"{entry['month']}-01")
             for version in self.feeds:
-                is_earlier = version.path == entry["path"] and version.id <= entry["version_id"]
+                is_earlier = (
+                    version.file_id == self.versions[entry["version_id"] - 1].file_id
+                    and version.id <= entry["version_id"]
+                )
                 if is_earlier or version.sha256 == entry["sha256"]:
                     yield version.id, month

@@ -41,6 +41,7 @@ class FeedReader:
         for block in file.blocks:
             if block.header.row_type is Throughput:
                 self._throughput.apply(block)
+                repeats.drop_subtotals(block)
             else:
                 self._check_measurements(block)
             if received_on:
@@ -49,7 +50,7 @@ class FeedReader:
         cautions = [
             each for block in file.blocks for each in (*repeats.repeated_rows(block), *repeats.mixed_revisions(block))
         ]
-        for block, index, problem in [*cautions, *repeats.across_sheets(file.blocks)]:
+        for block, index, problem in [*cautions, *repeats.across_tables(file.blocks)]:
             if problem.code == "copied_sheet":
                 block.add_problem(index, problem)
             else:

@@ -4,18 +4,19 @@ import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any
 
-from plant_feeds.reading.cells import about, broken, checked_number, highest, parse_cell
+from plant_feeds.reading.cells import about, checked_number, highest, parse_cell
 from plant_feeds.reading.dates import DateDoubt, DateEvidence
 from plant_feeds.reading.headers import YEAR, Header
 from plant_feeds.reading.layouts import HEADER_MEASURE, is_year_at_odds, lay_out
-from plant_feeds.reading.non_data import LABEL_COLUMNS, is_bare_sum, reason_to_skip, says_total
+from plant_feeds.reading.non_data import LABEL_COLUMNS, names_a_unit, reason_to_skip, says_total
 from plant_feeds.reading.numbers import NumberDoubt, decimal_marks
+from plant_feeds.reading.row_shapes import misshapen_rows
 from schemas.measures import find_measure
 from schemas.problems import Problem, quoted
-from schemas.sheets import BrokenCell, Cell, Sheet, cell_text
+from schemas.sheets import Cell, Sheet, cell_text
 from schemas.table import NUMERIC_KINDS, Column, Kind
 from schemas.text import name_key
 
@@ -91,8 +92,17 @@ def _settle(block: Block, cells: dict[str, Sequence[Cell]], vocabulary: Vocabula
         present = [each.name for each in columns if each.kind in kinds and each.name in cells]
         return (cell.strip() for name in present for cell in set(cells[name]) if isinstance(cell, str))
 
-    marks, orders = decimal_marks(texts(NUMERIC_KINDS)), DateEvidence.of(texts({Kind.MONTH}))
-    plants = block.columns.get("plant_id", [None] * len(block.numbers))
+    plants = [
+        each if isinstance(each, str) else None for each in block.columns.get("plant_id", [None] * len(block.numbers))
+    ]
+    marks, all_orders = decimal_marks(texts(NUMERIC_KINDS)), DateEvidence.of(texts({Kind.MONTH})).proven
+
+    @cache
+    def orders_at(plant: str | None) -> DateEvidence:
+        dates = [cells[each.name] for each in columns if each.kind is Kind.MONTH and each.name in cells]
+        own = {cell for column in dates for cell, other in zip(column, plants, strict=True) if other == plant}
+        return DateEvidence.of(map(cell_text, own), all_orders)
+
     for column in unsettled:
         values = block.columns[column.name]
         for index, value in enumerate(values):
@@ -104,7 +114,7 @@ def _settle(block: Block, cells: dict[str, Sequence[Cell]], vocabulary: Vocabula
                 continue
             # The plants table brings its own countries.
             own = block.columns["country"][index] if "country" in block.columns else None
-            plant = plants[index] if isinstance(plants[index], str) else None
+            plant = plants[index]
             country = own.upper() if isinstance(own, str) else vocabulary.country_of(plant)
             try:
                 if isinstance(value, NumberDoubt):
@@ -112,8 +122,8 @@ def _settle(block: Block, cells: dict[str, Sequence[Cell]], vocabulary: Vocabula
                         column, value.settle(marks, block.sheet.delimiter, country), value.text
                     )
                 else:
-                    values[index] = value.settle(orders, block.sheet.delimiter, country)
-                    _warn_of_january(block, index, value, values[index], orders)
+                    values[index] = value.settle(orders_at(plant), block.sheet.delimiter, country)
+                    _warn_of_january(block, index, value, values[index], orders_at(plant))
             except Problem as problem:
                 block.add_problem(index, about(column, problem))
 
@@ -150,24 +160,6 @@ def _check_agreement(block: Block, cells: dict[str, Sequence[Cell]]) -> None:
             block.add_problem(index, Problem("not_a_month", message))
 
 
-def _row_problem(row: Sequence[Cell], header: Header, sheet: Sheet, usual_width: int) -> Problem | None:
-    """A stray delimiter shifts every cell after it, and an open quote swallows rows."""
-    for cell in row:
-        if isinstance(cell, BrokenCell) and cell.code == "unclosed_quote":
-            return Problem(cell.code, f"A cell {broken(cell).message}")
-    width = len(header.cells)
-    named_width = max(index + 1 for index, cell in enumerate(header.cells) if cell_text(cell))
-    at = header.positions.get("quantity", width)
-    is_cut_number = sheet.delimiter == "," and len(row) > at + 1 and f"{row[at]}{row[at + 1]}".isdigit() and row[at + 1]
-    if any(map(cell_text, row[width:])) or (is_cut_number and (len(row) > usual_width or at + 1 >= named_width)):
-        return Problem(
-            "too_many_cells",
-            f"The row has more cells than the header's {named_width}. Put quotation marks round any number or text "
-            "that holds the separator, as 1,234 holds a comma, or name the extra column.",
-        )
-    return None
-
-
 def _non_data(
     block: Block, cells: dict[str, Sequence[Cell]], rows: list[Sequence[Cell]], known: Callable[[str], bool]
 ) -> set[int]:
@@ -188,14 +180,22 @@ def _non_data(
 
 
 def _adds_up(block: Block, index: int, row: Sequence[Cell], dropped: set[int]) -> bool:
+    """True for a row with no unit whose quantity is the sum of the rows above, or of those since the last total."""
     quantities = block.columns.get("quantity")
-    if not quantities or quantities[index] is None or not is_bare_sum(row, block.header):
+    if not quantities or quantities[index] is None or names_a_unit(row, block.header):
         return False
-    start = index
-    while start and block.numbers[start - 1] < block.numbers[start] and index - start < 10_000:
-        start -= 1
-    above = math.fsum(quantities[at] or 0 for at in range(start, index) if at not in dropped)
-    return index - start > 1 and math.isclose(above, quantities[index], rel_tol=1e-6, abs_tol=0.5)
+    above: list[float] = []
+    sums = []
+    for at in range(index - 1, max(-1, index - 10_000), -1):
+        if block.numbers[at] >= block.numbers[at + 1]:
+            break  # the previous month's column
+        if at in dropped:
+            sums.append((len(above), math.fsum(above)))
+        else:
+            above.append(quantities[at] or 0)
+    sums.append((len(above), math.fsum(above)))
+    least = 1 if block.header.months else 2
+    return any(count >= least and math.isclose(total, quantities[index], abs_tol=0.5) for count, total in sums)
 
 
 def read_block(
@@ -219,15 +219,12 @@ def read_block(
         )
     _settle(block, cells, vocabulary)
     _check_agreement(block, cells)
-    if sheet.delimiter and (widths != {width} or sheet.has_multiline_cells or not cell_text(header.cells[-1])):
-        usual_width = (
-            max(width, min((len(row) for row in source if len(row) >= width), default=0)) if len(source) > 1 else width
-        )
-        for index, origin in enumerate(origins):
-            if problem := _row_problem(source[origin], header, sheet, usual_width):
-                block.problems[index] = [problem]
-                if problem.code == "unclosed_quote" and "month" in block.columns:
-                    block.columns["month"][index] = None  # the swallowed rows may be of any month
+    shapes = misshapen_rows(source, header, sheet)
+    for index, origin in enumerate(origins if shapes else ()):
+        if problem := shapes.get(origin):
+            block.problems[index] = [problem]
+            if problem.code == "unclosed_quote" and "month" in block.columns:
+                block.columns["month"][index] = None  # the swallowed rows may be of any month
     if dropped := _non_data(block, cells, [rows[origin] for origin in origins], vocabulary.is_known):
         block.drop(dropped)
     if header.months and not origins:

@@ -5,14 +5,17 @@ from collections.abc import Iterable
 
 from schemas.sheets import Cell, MergedCell
 
+_BELOW = ('"<', "\\<", "<")
 _LITERALS = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]|_.')
 
 
 def changes_meaning(number_format: str) -> bool:
-    return "%" in number_format or bool(re.fullmatch("00+", number_format))
+    return "%" in number_format or number_format.startswith(_BELOW) or bool(re.fullmatch("00+", number_format))
 
 
 def as_shown(value: float, number_format: str) -> Cell:
+    if number_format.startswith(_BELOW):
+        return f"<{value:.14e}"
     if "%" in number_format:
         # A quoted percent sign is only decoration: it does not scale the value.
         shown = value * 100 if "%" in _LITERALS.sub("", number_format) else value

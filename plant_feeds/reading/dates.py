@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 from plant_feeds.reading.countries import date_order
@@ -31,9 +31,10 @@ class DateDoubt:
     month_first: date
 
     def settle(self, evidence: "DateEvidence", delimiter: str | None, country: str | None) -> date:
-        orders = evidence.proven
-        if not orders:
-            usual = date_order(country)
+        orders, usual = evidence.proven, date_order(country)
+        if not orders and evidence.elsewhere:
+            orders = evidence.elsewhere | ({usual} if usual else set())
+        elif not orders:
             hints = {"d"} if "." in self.text or (usual and delimiter == ";") else set()
             orders = hints | ({usual, *evidence.first_days} if usual else set())
         if len(orders) == 1:
@@ -51,15 +52,18 @@ class DateEvidence:
     """Orders that a number above 12 proves: 'd' for day first, 'M' for month first."""
     first_days: set[str]
     """The order, if any, under which every date is the first of a month and the months differ."""
+    elsewhere: set[str] = field(default_factory=set)
+    """Orders that other plants' rows prove. They may have been pasted in from another country."""
 
     @classmethod
-    def of(cls, texts: Iterable[str]) -> "DateEvidence":
+    def of(cls, texts: Iterable[str], elsewhere: Iterable[str] = ()) -> "DateEvidence":
         matches = (_YEAR_LAST.fullmatch(_TIME.sub("", text)) for text in texts)
         pairs = {(int(match[1]), int(match[3])) for match in matches if match}
         sides = {"d": {first for first, _ in pairs}, "M": {second for _, second in pairs}}
         return cls(
             {order for order, days in sides.items() if max(days, default=0) > 12},
             {order for order, days in sides.items() if days == {1} and len(pairs) > 1},
+            set(elsewhere),
         )
 
 

@@ -37,5 +37,5 @@ def read_sheets(content: bytes, is_known: Callable[[str], bool] = lambda _: Fals
         raise Problem("empty_file", "The file is empty. If it was being copied, copy it again; otherwise remove it.")
     if text.lstrip()[:5].lower() in ("<html", "<?xml", "<!doc", "<tabl"):
         raise Problem("unreadable_file", "This is a web page or XML. Open it in a spreadsheet and save it as .xlsx.")
-    guess = f"The text is not Unicode and was read as Windows {code_page}. If names look wrong, save it as CSV UTF-8."
+    guess = f"The text is not valid Unicode and was read as {code_page}. If names look wrong, save it as CSV UTF-8."
     return [read_text(text)], [Problem("code_page", guess)] if code_page else []

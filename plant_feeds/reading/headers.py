@@ -3,9 +3,10 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cache
 
-from plant_feeds.reading.dates import is_month, month_number
+from plant_feeds.reading.dates import is_month, month_number, parse_month
 from schemas.measures import is_measure
 from schemas.problems import Problem, quoted
 from schemas.sheets import Cell, MergedCell, cell_text
@@ -14,7 +15,8 @@ from schemas.tables.common import InputRow
 from schemas.tables.feeds import Throughput
 from schemas.text import name_key
 
-YEAR = "year"
+YEAR, DAY = "year", "day"
+_NO_UNITS = ("actual", "actuals", "net", "total", "produced", "used", "optional", "required")
 _BRACKETS = re.compile(r"(.+?)\s*[(\[](.+)[)\]]", re.S)
 _LAST_WORDS = re.compile(r"(.+?)(?:[\s_,/-]+in)?[\s_,/-]+((?:short|metric|us)?[\s_]?\w+?)\.?", re.I | re.S)
 # A header with one of these is never a kind of feed that lacks it.
@@ -75,10 +77,18 @@ def _match_columns(header: Header, aliases: Mapping[str, str]) -> dict[str, list
         for stem, suffix in ((text, ""), _split_suffix(text)):
             if match := names.get(name_key(aliases.get(name_key(stem), "")) or _key(stem)):
                 found.setdefault(match[0], []).append((0 if name_key(stem) in aliases else match[1], index))
-                if suffix:
+                if suffix and name_key(suffix) not in _NO_UNITS:
                     header.measures[index] = suffix
                 break
     return found
+
+
+def _find_quantity_by_unit(header: Header, found: dict[str, list[tuple[int, int]]]) -> None:
+    """A column headed Pounds is the quantity, if no other is."""
+    named = [(1, index) for index, cell in enumerate(header.cells) if is_measure(cell_text(cell))]
+    if named and "quantity" not in found and not header.months:
+        found["quantity"], header.positions["quantity"] = named, named[0][1]
+        header.measures[named[0][1]] = cell_text(header.cells[named[0][1]])
 
 
 def _find_month_columns(header: Header, above: Sequence[Cell]) -> None:
@@ -95,6 +105,27 @@ def _find_month_columns(header: Header, above: Sequence[Cell]) -> None:
             header.months[index] = f"{year}-{number}" if year and YEAR not in header.positions else stem
         if suffix and index in header.months:
             header.measures[index] = suffix
+
+
+def _check_month_columns(header: Header) -> None:
+    """A second column for a month is a budget, another unit or a slip. Days or weeks of one month add up."""
+    seen, last = set(), ("", 0)
+    for index, cell in header.months.items():
+        text = cell_text(cell)
+        is_day = (
+            isinstance(cell, date) or len(re.findall(r"\d+|[A-Za-z]+", text)) > 2 or (len(text) == 8 and text.isdigit())
+        )
+        key = month_number(text) or (text if is_day else parse_month(cell))
+        if key in seen:
+            message = f"Two columns are headed {quoted(text)}. Remove or rename the one that is not the quantity."
+            header.problems.append(Problem("ambiguous_header", message))
+        seen.add(key)
+        if number := month_number(_split_suffix(cell_text(header.cells[index]))[0]):
+            year = text.partition("-")[0] if "-" in text else ""
+            if last[0] == year and number < last[1]:
+                message = "The months run past December under one year. Head each with its own year, like 2025-01."
+                header.problems.append(Problem("ambiguous_header", message))
+            last = year, number
 
 
 def _check_rivals(header: Header, found: dict[str, list[tuple[int, int]]]) -> None:
@@ -120,9 +151,13 @@ def match_header(
     header = Header(row_type, cells)
     found = {name: sorted(rivals) for name, rivals in _match_columns(header, aliases).items()}
     header.positions = {name: rivals[0][1] for name, rivals in found.items()}
+    if len(found.get("month", ())) > 1:
+        header.positions[DAY] = found["month"][1][1]
     if row_type is Throughput:
         if "quantity" not in found and "month" not in found:
             _find_month_columns(header, above)
+            _check_month_columns(header)
+        _find_quantity_by_unit(header, found)
         has_measure = any(index in header.measures for index in [header.positions.get("quantity"), *header.months])
         is_plain_unit = "unit" in found and found["unit"][0][0] == 0
         # Beside a UOM column, or a unit in the header, a column named Unit is the emission unit.
@@ -132,7 +167,8 @@ def match_header(
             and (len(found["unit"]) > 1 or (has_measure and "process" not in found))
         ):
             found["unit_id"] = [found["unit"].pop(0)]
-            header.positions = {name: rivals[0][1] for name, rivals in found.items() if rivals}
+            header.positions.pop("unit")
+            header.positions |= {name: rivals[0][1] for name, rivals in found.items() if rivals}
         given = {*header.positions, *(["month", "quantity"] if header.months else []), *(["unit"] * has_measure)}
         header.missing += [] if given & {"unit_id", "process"} else ["unit_id or process"]
     else:
@@ -148,4 +184,5 @@ def best_header(candidates: Sequence[Header]) -> Header:
     present = {name for header in candidates for name in _TELLING if name in header.positions}
     eligible = [header for header in candidates if present <= set(header.row_type.table.names)] or candidates
     fitting = [header for header in eligible if not header.missing]
-    return fitting[0] if fitting else min(eligible, key=lambda each: len(each.missing) - len(each.positions))
+    nearest = max(eligible, key=lambda each: (len(each.positions), each.row_type is Throughput, -len(each.missing)))
+    return fitting[0] if fitting else nearest

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from plant_feeds.reading.dates import is_month, month_number
-from plant_feeds.reading.headers import YEAR, Header
+from plant_feeds.reading.headers import DAY, YEAR, Header
 from schemas.sheets import Cell, cell_text
 
 HEADER_MEASURE = "header_measure"
@@ -39,6 +39,9 @@ def lay_out(header: Header, rows: Sequence[Sequence[Cell]]) -> tuple[dict[str, S
         cells[HEADER_MEASURE] = [measure] * len(rows)
     if YEAR in cells and "month" in cells:
         cells["month"] = list(map(_with_year, cells["month"], cells[YEAR]))
+    if DAY in cells:  # beside a month's bare name, the date says which year
+        pairs = zip(cells["month"], cells[DAY], strict=True)
+        cells["month"] = [day if month_number(cell_text(month)) and is_month(day) else month for month, day in pairs]
     if HEADER_MEASURE in cells:
         stated = cells.get("unit", cells[HEADER_MEASURE])
         cells["unit"] = [

@@ -7,11 +7,12 @@ from functools import lru_cache
 from plant_feeds.reading.dates import is_month
 from plant_feeds.reading.headers import Header
 from plant_feeds.reading.text_files import DELIMITERS
+from schemas.processes import is_process
 from schemas.sheets import BrokenCell, Cell, MergedCell, cell_text
 from schemas.table import NUMERIC_KINDS
 
 LABEL_COLUMNS = ("plant_id", "month", "year", "unit_id", "process", "variant", "material_id", "device_id")
-_TOTAL = r"(grand |sub[- ]?)?totals?|sum|summe|gesamt"
+_TOTAL = r"(grand |sub[- ]?)?totals?|sum|summe|gesamt|^(overall )?result"
 _ENDS_IN_TOTAL = re.compile(rf"[*\s]*(.* )?({_TOTAL})[:*\s]*", re.I)
 _OPENS_WITH_TOTAL = re.compile(rf"[*\s]*({_TOTAL})[ :].*", re.I)
 _PROSE = re.compile(
@@ -27,7 +28,7 @@ def says_total(cell: Cell, is_material: bool = False) -> bool:
     return bool(_ENDS_IN_TOTAL.fullmatch(text) or (not is_material and _OPENS_WITH_TOTAL.fullmatch(text)))
 
 
-def _number_positions(header: Header) -> list[int]:
+def number_positions(header: Header) -> list[int]:
     numeric = [each.name for each in header.row_type.table.typed_columns if each.kind in NUMERIC_KINDS]
     return [*header.months, *(header.positions[name] for name in numeric if name in header.positions)]
 
@@ -48,12 +49,14 @@ def _is_total(row: Sequence[Cell], header: Header, is_known: Callable[[str], boo
 
 def _is_note(row: Sequence[Cell], header: Header, is_known: Callable[[str], bool]) -> bool:
     filled = filled_cells(row)
-    has_number = any(_NUMBER.fullmatch(cell_text(row[index])) for index in _number_positions(header))
-    if has_number or any(isinstance(cell, BrokenCell) for cell in row) or is_known(filled[0]):
+    if has_figure(row, header) or any(isinstance(cell, BrokenCell) for cell in row):
         return False
+    if is_known(filled[0]):
+        is_heading = len(filled) == 1 and is_process(filled[0]) and not names_a_unit(row, header)
+        return is_heading and "month" in header.positions
     if len(filled) == 1:
-        is_squashed_row = any(len(re.findall(rf"[{mark}]\S", filled[0])) >= 3 for mark in DELIMITERS)
-        return not is_squashed_row or filled[0].startswith("#")
+        parts = max((filled[0].split(mark) for mark in DELIMITERS), key=len)
+        return filled[0].startswith("#") or not (len(parts) >= 4 and looks_like_data(parts, is_known))
     if not any(character.isalnum() for text in filled for character in text):
         return True  # a ruled line
     has_month = "month" in header.positions and is_month(row[header.positions["month"]])
@@ -69,6 +72,15 @@ def reason_to_skip(row: Sequence[Cell], header: Header, is_known: Callable[[str]
     return "a note" if _is_note(row, header, is_known) else None
 
 
-def is_bare_sum(row: Sequence[Cell], header: Header) -> bool:
-    """True for a row that has figures and no label, which is a total only if the figures add up."""
-    return not any(cell_text(row[index]) for name, index in header.positions.items() if name in LABEL_COLUMNS)
+def names_a_unit(row: Sequence[Cell], header: Header) -> bool:
+    return any(cell_text(row[index]) for name, index in header.positions.items() if name in ("unit_id", "process"))
+
+
+def looks_like_data(row: Sequence[Cell], is_known: Callable[[str], bool]) -> bool:
+    """For a row that has no header to go by."""
+    texts = filled_cells(row)
+    return any(_NUMBER.fullmatch(text) for text in texts) and any(is_known(text) or is_month(text) for text in texts)
+
+
+def has_figure(row: Sequence[Cell], header: Header) -> bool:
+    return any(_NUMBER.fullmatch(cell_text(row[index])) for index in number_positions(header) if index < len(row))

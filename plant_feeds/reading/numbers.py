@@ -29,7 +29,8 @@ class NumberDoubt:
         # Spreadsheets save with semicolons where the comma is the decimal mark, and with commas where it is not.
         implied = {";": ",", ",": "."}.get(delimiter or "")
         if evidence:
-            marks = evidence
+            # One slip such as 13,50 must not turn a US plant's 12,500 into 12.5.
+            marks = evidence if usual is None or evidence == {implied} else {*evidence, usual}
         elif usual:
             marks = {usual, implied or usual}
         else:

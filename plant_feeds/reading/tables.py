@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from plant_feeds.reading.blocks import Block, Vocabulary, read_block
-from plant_feeds.reading.dates import is_month
 from plant_feeds.reading.files import read_sheets
 from plant_feeds.reading.headers import Header, best_header, match_header
-from plant_feeds.reading.non_data import filled_cells
+from plant_feeds.reading.non_data import filled_cells, has_figure, looks_like_data
 from schemas.problems import Finding, Problem, quoted, some
 from schemas.sheets import Cell, Sheet, cell_text
 from schemas.tables.common import InputRow
@@ -72,6 +71,13 @@ class TableReader:
         for sheet, row, header in misses:
             if len(header.positions) >= 2:
                 file.note(self._lacking(header), "warning" if file.blocks else "error", sheet.name, row)
+            elif file.blocks and any(
+                looks_like_data(each, self._vocabulary.is_known) for each in sheet.rows[:_HEADER_WITHIN]
+            ):
+                message = (
+                    "This sheet seems to hold data but has no header, so it was not read. If it should count, add one."
+                )
+                file.note(Problem("no_header", message), "warning", sheet.name)
         if not file.blocks and not any(finding.is_error for finding in file.findings):
             wanted = self._header((), (), False)
             is_prose = path.lower().endswith(".txt") and sum(len(row) > 3 for row in sheets[0].rows) < 2
@@ -111,13 +117,11 @@ class TableReader:
             file.skipped.append((sheet.name, None, "no table with a known header"))
         return None if sheet.is_hidden else nearest
 
-    @staticmethod
-    def _read_titles(file: TableFile, sheet: Sheet, end: int, header: Header) -> None:
+    def _read_titles(self, file: TableFile, sheet: Sheet, end: int, header: Header) -> None:
         for number, row in enumerate(sheet.rows[:end], 1):
             filled = filled_cells(row)
-            at = header.positions.get("month")
-            is_dated = at is None or (at < len(row) and is_month(row[at]))
-            if len(filled) >= max(4, len(filled_cells(header.cells)) - 1) and is_dated and not header.months:
+            is_like_data = has_figure(row, header) or any(map(self._vocabulary.is_known, filled[:1]))
+            if is_like_data and len(filled) >= max(3, len(filled_cells(header.cells)) - 1) and not header.months:
                 stray = Problem("row_above_header", "This row looks like data but is above the header. Move it below.")
                 file.note(stray, "error", sheet.name, number)
             elif filled:

@@ -51,7 +51,10 @@ def decode(content: bytes, is_known: Callable[[str], bool]) -> tuple[str, str | 
     except UnicodeDecodeError:
         if encoding or content.startswith(codecs.BOM_UTF8):
             raise Problem("unreadable_file", "The text is cut off or damaged. Save it and send it again.") from None
-    page = _code_page(content, is_known)
+    mended = content.decode("utf-8", "replace")
+    damaged = mended.count("\ufffd")
+    is_mostly_utf8 = len(re.findall(r"[^\x00-\x7f]", mended)) >= 3 * damaged
+    page = "utf-8" if is_mostly_utf8 else _code_page(content, is_known)
     return content.decode(page, "replace"), page
 
 

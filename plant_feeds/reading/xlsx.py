@@ -25,6 +25,11 @@ _FILLED_CELL = re.compile(rb'<c\s[^>]*?\br="([A-Za-z]+)(\d+)"[^>]*(?<!/)>(?!</c>
 _CELL = re.compile(rb"<c\s([^>]*)(?<!/)>(.*?)</c>", re.S)
 _ATTRIBUTE = re.compile(rb'(\w+)="([^"]*)"')
 _VALUE = re.compile(rb"<v(?:\s[^>]*)?>([^<]+)</v>")
+_RAISED = re.compile(r'(val="superscript"(?:(?!</r>).){0,999}?<t(?: [^>]*)?>)([^<&]*)')
+_SUPERSCRIPTS = str.maketrans(
+    "0123456789-abcde",
+    "\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079\u207b\u1d43\u1d47\u1d9c\u1d48\u1d49",
+)
 _NO_VALUE = BrokenCell("formula_without_value", "a formula with no stored value")
 
 
@@ -108,6 +113,20 @@ def _overrides(xml: bytes, formats: dict[bytes, str], never_calculated: bool) ->
         yield int(reference[len(letters) :]) - 1, _column_number(letters) - 1, cell
 
 
+def _with_superscripts(content: bytes, package: zipfile.ZipFile) -> io.BytesIO:
+    """Calamine joins a cell's runs of text, so a raised footnote mark would become one more digit of its number."""
+    name = "xl/sharedStrings.xml"
+    if name not in package.namelist() or b"superscript" not in (strings := package.read(name)):
+        return io.BytesIO(content)
+    raised = _RAISED.sub(lambda run: run[1] + run[2].translate(_SUPERSCRIPTS), strings.decode())
+    result = io.BytesIO()
+    with zipfile.ZipFile(result, "w") as copy:
+        for part in package.namelist():
+            copy.writestr(part, raised if part == name else package.read(part))
+    result.seek(0)
+    return result
+
+
 def _plain(value: Any) -> Cell:
     if isinstance(value, date):
         return value
@@ -123,7 +142,7 @@ def read_xlsx(content: bytes) -> list[Sheet]:
     never_calculated = any(each.get("fullCalcOnLoad") in ("1", "true") for each in workbook.iterfind("{*}calcPr"))
     parts, formats = _sheet_parts(package, workbook), _telling_formats(package)
     sheets, cells = [], 0
-    with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
+    with CalamineWorkbook.from_filelike(_with_superscripts(content, package)) as book:
         for about in book.sheets_metadata:
             if about.typ != SheetTypeEnum.WorkSheet:
                 continue

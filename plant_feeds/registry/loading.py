@@ -26,6 +26,21 @@ _DECLARING = (Substance, Plant, Unit, Material)
 _ID_OF = {Plant: "plant_id", Unit: "unit_id", Material: "material_id"}
 
 
+def _meant_column(header: str, absent: list[str]) -> list[str]:
+    key = name_key(header)
+    words = {
+        each: [word for word in each.split("_") if word not in ("id", "is", "pct", "unit", "per", "new")]
+        for each in absent
+    }
+    is_dated = any(word in key for word in ("start", "install", "from", "until", "removed", "retired", "expir"))
+    related = [
+        each
+        for each in absent
+        if (words[each] and all(word in key for word in words[each])) or (is_dated and "month" in each)
+    ]
+    return difflib.get_close_matches(key, absent, 1, 0.75) or related
+
+
 class _Loader:
     def __init__(self, files: Mapping[str, bytes], pollutants: PollutantIndex) -> None:
         self.files = files
@@ -69,9 +84,9 @@ class _Loader:
         absent = [column.name for column in header.row_type.table.typed_columns if column.name not in header.positions]
         for name in header.unused:
             # So would a misspelt optional column, whose default would then stand in.
-            near = difflib.get_close_matches(name_key(name), absent, 1, 0.75)
+            near = _meant_column(name, absent)
             message = f"The column {quoted(name)} is not known." + (
-                f" Rename it to {near[0]}." if near else " It was not read."
+                f" Rename it to {' or '.join(near)}, or to note." if near else " It was not read."
             )
             if near or name_key(name) not in ("note", "notes", "comment", "comments", "description"):
                 file.note(Problem("unknown_column", message), "error" if near else "warning", block.sheet.name)

@@ -17,7 +17,9 @@ _GAPS = """
 """
 
 
-def check_can_close(ledger: Ledger, month: date, by: str) -> None:
+def check_can_close(ledger: Ledger, month: date, by: str, today: date) -> None:
+    if month >= today.replace(day=1):
+        raise UserError(f"{month:%Y-%m} is not over. Close it once it is.")
     if not by.strip():
         raise UserError("Give the name of the person who closes the month.")
     if not ledger.editions:
@@ -54,3 +56,8 @@ def close_month(store: Store, ledger: Ledger, month: date, by: str, reason: str 
         )
     details = {"month": f"{month:%Y-%m}", "edition": ledger.editions[-1]["edition"], "by": by.strip(), "reason": reason}
     ledger.append("close", {**details, "figures": attach(ledger.blobs, CLOSED_EMISSIONS, figures)})
+
+
+def plants_with_gaps_in_window(store: Store, month: date) -> list[str]:
+    query = "SELECT plant_id FROM plant_months WHERE month = $month AND months_missing > 0 ORDER BY 1"
+    return [plant_id for (plant_id,) in store.tuples(query, month=month)]

@@ -8,10 +8,11 @@ from pathlib import Path
 
 from factor_assets.library import Library, shipped_files
 from plant_feeds.archive.blobs import ScratchBlobs
-from plant_feeds.archive.inbox import collect
+from plant_feeds.archive.inbox import NOT_READ, collect
 from plant_feeds.archive.inputs import Inputs
 from plant_feeds.archive.ledger import Ledger, utc_now
 from plant_feeds.reading import limits
+from plant_feeds.reading.files import SUFFIXES
 from plant_feeds.registry.model import Registry
 from rubber_pipelines.company import Company
 from rubber_pipelines.compliance.headroom import headroom
@@ -22,6 +23,7 @@ from rubber_pipelines.run.session import latest_inputs
 from rubber_pipelines.warehouse.database import Warehouse
 from schemas.problems import Finding, Problem, UserError
 from schemas.tables.compliance import Headroom
+from schemas.tables.registry import REGISTRY_ROWS
 
 
 def read_input(file: Path) -> bytes:
@@ -77,8 +79,10 @@ def check_file(company: Company, file: Path) -> tuple[str, list[Finding], dict[s
     content, place = read_input(file), file.absolute().parent.resolve() / file.name
     path = place.relative_to(company.folder).as_posix() if place.is_relative_to(company.folder) else ""
     if not path.startswith(("feeds/", "registry/")):
-        is_table = any(each.stem.lower() == file.stem.lower() for each in (company.folder / "registry").glob("*"))
+        is_table = any(row.table.name == file.stem.lower() for row in REGISTRY_ROWS)
         path = f"registry/{file.name}" if is_table else f"feeds/{file.name}"
+    if not path.lower().endswith(SUFFIXES):
+        return path, [Finding(code="not_read", source_file=path, message=NOT_READ)], {}
     with rehearse(company, {path: content}, is_to_date=True) as calculation:
         try:
             calculation.build("findings")

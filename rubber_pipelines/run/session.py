@@ -21,7 +21,7 @@ from rubber_pipelines.run.glances import glance
 from rubber_pipelines.run.lock import taking_turn
 from rubber_pipelines.run.publication import Publication
 from rubber_pipelines.warehouse.database import Connect, Warehouse
-from schemas.problems import UserError
+from schemas.problems import UserError, some
 from schemas.storage.stages import Outcome
 from schemas.storage.store import Store
 
@@ -112,7 +112,7 @@ class Session:
         """Freezes what was last published, and reads no new file: people sign the figures that they saw."""
         with self._guarded():
             company, ledger, _ = self._open()
-            closing.check_can_close(ledger, month, by)
+            closing.check_can_close(ledger, month, by, company.today())
             run = self._run
             if run is None or not run.has_built("findings") or run.has_built("inventory_file"):
                 closing.check_was_published(ledger, company.published)
@@ -120,6 +120,8 @@ class Session:
             run.build("findings")
             closing.close_month(self.store, ledger, month, by, reason)
             load_history(self.store, ledger)
+            if plants := closing.plants_with_gaps_in_window(self.store, month):
+                self._say(f"The rolling totals of {some(plants)} lack months, and are frozen as incomplete.")
             run.build("reports")
             return write_records(self.store, month, company.reports)
 

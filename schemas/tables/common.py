@@ -31,10 +31,16 @@ MONTH = Column(
     synonyms=("reporting month", "year month", "period", "reporting period", "production date", "date", "posting date"),
 )
 FIRST_MONTH = Column(
-    "first_month", Kind.MONTH, "First month in force; blank is open.", synonyms=("start month", "from", "start")
+    "first_month",
+    Kind.MONTH,
+    "First month in force; blank is open.",
+    synonyms=("start month", "from", "start", "start date", "valid from", "effective from", "effective date"),
 )
 LAST_MONTH = Column(
-    "last_month", Kind.MONTH, "Last month in force; blank is open.", synonyms=("end month", "to", "end")
+    "last_month",
+    Kind.MONTH,
+    "Last month in force; blank is open.",
+    synonyms=("end month", "to", "end", "end date", "valid to", "effective to"),
 )
 POLLUTANT = Column(
     "pollutant",

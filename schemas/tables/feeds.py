@@ -18,13 +18,14 @@ from schemas.tables.common import (
     InputRow,
 )
 
+_PLANT = replace(PLANT, synonyms=(*PLANT.synonyms, "plant name", "site name"))
 _QUANTITY_NAMES = ("qty", "throughput", "amount", "weight", "net weight", "production", "usage", "volume", "value")
 _MEASURE_NAMES = ("uom", "unit of measure", "units", "units of measure", "quantity unit", "qty unit", "measure")
 
 
 @dataclass(frozen=True, kw_only=True)
 class FeedRow(InputRow):
-    plant_id: str = like(PLANT)
+    plant_id: str = like(_PLANT)
     month: date = like(MONTH)
     revision: int = column(
         Kind.INTEGER, "Between files, the higher revision wins.", default=0, synonyms=("rev", "revision no")

@@ -25,6 +25,7 @@ INPUT_FILES = Table(
     "One row per version of an input file: feeds, registry and factor library.",
     (
         VERSION,
+        whole("file_id", "Shared by the versions of one file, also after it is moved or renamed."),
         SOURCE_FILE,
         SHA256,
         whole("received_edition", "The edition that first read it."),

@@ -41,7 +41,12 @@ class Unit(InputRow, Dated):
     unit_id: str = like(UNIT)
     process: str = like(PROCESS)
     variant: str | None = like(VARIANT, default=None)
-    capture_pct: float = column(Kind.PERCENT, "The share that reaches the controls and the stack.", default=100.0)
+    capture_pct: float = column(
+        Kind.PERCENT,
+        "The share that reaches the controls and the stack.",
+        default=100.0,
+        synonyms=("capture efficiency", "capture efficiency pct"),
+    )
     first_month: date | None = like(FIRST_MONTH, default=None)
     last_month: date | None = like(LAST_MONTH, default=None)
     removed_each: float | None = column(Kind.NUMBER, "Grinding: rubber removed from each piece.", default=None)
@@ -69,7 +74,9 @@ class Control(InputRow, Dated):
     unit_id: str = like(UNIT)
     device_id: str = like(DEVICE)
     target: str = column(Kind.POLLUTANT, "A class of pollutants, or one pollutant.", choices=("particulate", "organic"))
-    efficiency_pct: float = column(Kind.PERCENT, "The share removed. Below 100.")
+    efficiency_pct: float = column(
+        Kind.PERCENT, "The share removed. Below 100.", synonyms=("control efficiency", "control efficiency pct")
+    )
     first_month: date | None = like(FIRST_MONTH, default=None)
     last_month: date | None = like(LAST_MONTH, default=None)
 

@@ -10,7 +10,7 @@ WITH claims AS MATERIALIZED (
 
 blocks AS (
     SELECT
-        source_file, version_id, plant_id, month,
+        file_id, version_id, plant_id, month,
         bool_or(is_named) AS is_named,
         sum(CAST(fingerprint AS HUGEINT)) AS block_fingerprint
     FROM claims
@@ -21,25 +21,29 @@ blocks AS (
 block_states AS (
     SELECT
         version_id, plant_id, month,
-        bool_or(is_named) OVER (PARTITION BY source_file, plant_id, month, block_fingerprint) AS is_withdrawn,
-        version_id < max(version_id) OVER (PARTITION BY source_file, plant_id, month) AS is_replaced
+        bool_or(is_named) OVER (PARTITION BY file_id, plant_id, month, block_fingerprint) AS is_withdrawn,
+        version_id < max(version_id) OVER (PARTITION BY file_id, plant_id, month) AS is_replaced
     FROM blocks
 ),
 
+history AS (FROM _accepted_changes SEMI JOIN contested USING (plant_id, month) WHERE edition < $edition),
+
+-- A file that was taken away before it ever counted comes last, so mending the registry cannot bring it to the top.
 ranked AS (
     SELECT
         *,
         NOT (is_withdrawn OR is_replaced) AND rank() OVER (
             PARTITION BY kind, plant_id, subject, month
-            ORDER BY is_withdrawn OR is_replaced, revision DESC, lasts_until DESC
+            ORDER BY is_withdrawn OR is_replaced, NOT is_present AND has_counted IS NULL, revision DESC, lasts_until DESC
         ) = 1 AS is_contender
     FROM claims JOIN block_states USING (version_id, plant_id, month)  -- many to one
+    LEFT JOIN (SELECT DISTINCT kind, plant_id, subject, month, version_id, true AS has_counted FROM history)
+        USING (kind, plant_id, subject, month, version_id)  -- one to one
 ),
 
 earlier AS (
     SELECT kind, plant_id, subject, month, arg_max_null(version_id, edition) AS earlier_version
-    FROM _accepted_changes SEMI JOIN contested USING (plant_id, month)
-    WHERE edition < $edition
+    FROM history
     GROUP BY ALL
 ),
 
