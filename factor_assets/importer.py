@@ -13,7 +13,7 @@ from schemas.sheets import Cell, MergedCell, Sheet, cell_text
 from schemas.tables.library import LibraryFactor
 from schemas.text import as_text
 
-_HEADER_WITHIN = 40
+_CAS_HEADING = re.compile(r"cas(\b|_|rn).{0,20}$", re.I)
 _FIGURE = re.compile(r"\d|<|#|^(n\.?/?d|bdl|not det)", re.I)
 
 
@@ -122,7 +122,6 @@ def _read_row(
     name = next((text for text in texts if re.search(r"[^\W\d]{2}", text)), "")
     cells = [row[column.index] for column in columns]
     if not any(_FIGURE.search(cell_text(cell)) for cell in cells if not isinstance(cell, MergedCell)):
-        imported.footnotes += [name] if len(name) > 30 else []
         return
     try:
         pollutant = _pollutant(imported, name, row[cas_at] if cas_at >= 0 else "")
@@ -155,55 +154,84 @@ def _read_row(
             imported.leave(sheet, number, f"{name} already has another value for {column.tested}, which was kept.")
 
 
-def _find_process(imported: Imported, sheet: Sheet, given: str | None) -> tuple[str | None, str | None]:
-    titles = [
-        text
-        for row in sheet.rows[:6]
-        if len(texts := list(dict.fromkeys(filter(None, map(cell_text, row))))) == 1
-        for text in texts
-    ]
-    for text in (sheet.name or "", *titles, imported.file, given or ""):
-        if process := given or labels.process_in(text):
-            return process, labels.variant_in(sheet.name or "", process) if process == "grinding" else None
-    return None, None
+class _SheetReader:
+    """Goes down a sheet, which may hold several tables, each under its own title and header."""
+
+    def __init__(self, imported: Imported, sheet: Sheet, given_process: str | None) -> None:
+        self.imported, self.sheet, self.given = imported, sheet, given_process
+        self.named = given_process or labels.process_in(sheet.name or "")
+        self.process = ""
+        self.titles: list[str] = []
+        """The lines of text since the last row of a table."""
+        self.columns: list[_FactorColumn] = []
+        self.cas_at = -1
+        self.has_met_header = False
+
+    def _process_below(self) -> str | None:
+        titled = next(filter(None, map(labels.process_in, reversed(self.titles))), None)
+        if self.has_met_header:
+            return self.given or titled or self.process
+        return self.named or titled or labels.process_in(self.imported.file)
+
+    def _refuse_unit(self, number: int, unit: str) -> None:
+        self.imported.leave(self.sheet, number, f"The factors are in {quoted(unit)}. Convert them to lb/lb or kg/kg.")
+
+    def _try_header(self, index: int, texts: list[str]) -> bool:
+        process = self._process_below()
+        is_heading = any(
+            labels.tested_in(text) or labels.variant_in(text, process or "") or re.fullmatch(r"#?\d+", text)
+            for text in texts
+        )
+        variant = (
+            labels.variant_in(" ".join([self.sheet.name or "", *self.titles[-1:]]), "grinding")
+            if process == "grinding"
+            else None
+        )
+        found = _columns(self.sheet, index, process or "", variant) if is_heading else []
+        if not found:
+            return False
+        unit = labels.other_unit_in(" ".join([*(self.titles[-1:] if self.has_met_header else self.titles), *texts]))
+        self.has_met_header, self.process, self.columns = True, process or "", found if process and not unit else []
+        self.cas_at = next((at for at, text in enumerate(texts) if _CAS_HEADING.match(text)), self.cas_at)
+        if unit:
+            self._refuse_unit(index + 1, unit)
+        elif not process:
+            self.imported.leave(
+                self.sheet, index + 1, "No title says which process this is. Name it, or give --process."
+            )
+        used = {self.cas_at, *(column.index for column in found)}
+        for at, text in enumerate(texts):
+            is_label = at < found[0].index or labels.is_analyte_heading(text)
+            if text and at not in used and not is_label and not isinstance(self.sheet.rows[index][at], MergedCell):
+                self.imported.leave(
+                    self.sheet, index + 1, f"The column {quoted(text)} is no compound, tire, mean or maximum."
+                )
+        return True
+
+    def read(self) -> None:
+        for index, row in enumerate(self.sheet.rows):
+            texts = [cell_text(cell) for cell in row]
+            filled = list(dict.fromkeys(filter(None, texts)))
+            has_figures = any(re.match(r"<* ?\d*[.,]\d|\de-", text, re.I) for text in texts)
+            if len(filled) == 1 and texts[0]:
+                self.titles.append(filled[0])
+                self.imported.footnotes += filled if self.columns and len(filled[0]) > 30 else []
+                continue
+            if not self.has_met_header:
+                self.cas_at = next((at for at, text in enumerate(texts) if _CAS_HEADING.match(text)), self.cas_at)
+            if filled and not has_figures and self._try_header(index, texts):
+                self.titles = []
+            elif not self.has_met_header:
+                self.titles += filled
+            elif self.columns and (unit := labels.other_unit_in(" ".join(texts))):
+                self._refuse_unit(index + 1, unit)
+                self.columns = self.columns if has_figures else []  # a row of units speaks for the whole table
+            elif self.columns and filled:
+                self.titles = [] if has_figures else self.titles
+                _read_row(self.imported, self.sheet, index + 1, self.process, self.columns, self.cas_at)
+        if self.titles and not self.has_met_header:
+            self.imported.leave(self.sheet, None, "No row has headings such as Cmpd #6, Tire A, Belt or Mean.")
 
 
 def read_sheet(imported: Imported, sheet: Sheet, given_process: str | None = None) -> None:
-    if not any(cell_text(cell) for row in sheet.rows for cell in row):
-        return
-    process, variant = _find_process(imported, sheet, given_process)
-    if process is None:
-        imported.leave(
-            sheet, None, "Neither its name nor its title says which process it is. Rename it, or give --process."
-        )
-        return
-    columns: list[_FactorColumn] = []
-    cas_at = -1
-    for index, row in enumerate(sheet.rows):
-        texts = [cell_text(cell) for cell in row]
-        if unit := labels.other_unit_in(" ".join(texts)) if not columns else None:
-            imported.leave(sheet, index + 1, f"The factors are in {quoted(unit)}. Convert them to lb/lb or kg/kg.")
-            return
-        cas_at = next(
-            (at for at, text in enumerate(texts) if re.match(r"(?i)cas(\b|_|rn)", text) and len(text) < 25), cas_at
-        )
-        has_figures = any(re.match(r"<* ?\d*[.,]\d|\de-", text, re.I) for text in texts)
-        is_heading = any(
-            labels.tested_in(text) or labels.variant_in(text, process) or re.fullmatch(r"#?\d+", text)
-            for text in texts[1:]
-        )
-        found = _columns(sheet, index, process, variant) if is_heading and not has_figures else []
-        if found:  # a wide table is often printed in parts, each under its own header
-            columns = found
-            used = {column.index for column in found}
-            for at, text in enumerate(texts[found[0].index :], found[0].index):
-                if text and at not in used and at != cas_at and not isinstance(row[at], MergedCell):
-                    imported.leave(
-                        sheet, index + 1, f"The column {quoted(text)} is no compound, tire, mean or maximum."
-                    )
-        elif columns:
-            _read_row(imported, sheet, index + 1, process, columns, cas_at)
-        elif not columns and index > _HEADER_WITHIN:
-            break
-    if not columns:
-        imported.leave(sheet, None, "No row has headings such as Cmpd #6, Tire A, Belt or Mean.")
+    _SheetReader(imported, sheet, given_process).read()

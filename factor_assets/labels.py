@@ -33,11 +33,14 @@ _VARIANT_WORDS = {
 }
 _STATISTICS = {"mean": r"\b(mean|average|avg)\b", "maximum": r"\bmax(imum)?\b"}
 _NOT_FACTORS = re.compile(r"std|deviation|\bmin(imum)?\b|median|\bhap\b|rating|note", re.I)
-_FOOTNOTE = re.compile(r"\s*(\(\w\)|\[\w\]|[*\u2020\u2021\u00b9\u00b2\u00b3\u1d43-\u1d9c]+|(?<=\s)[a-z](,[a-z])*)$")
+_FOOTNOTE = re.compile(
+    r"\s*(\(\w\)|\[\w\]|[*\u2020\u2021\u00b9\u00b2\u00b3\u2070-\u2079\u1d43-\u1d9c]+|(?<=\s)[a-z](,[a-z])*)$"
+)
 _FACTOR = re.compile(r"(<*)\s*(\d+[.,]?\d*|\.\d+)(?:\s*(?:[eE]|[x\u00d7*]\s*10\^?)([-+]?\d{1,3}))?\s*[a-z]?")
 _NOT_DETECTED = re.compile(r"n\.?/?d\.?|bdl|not detected|<+ ?(dl|mdl|lod)?", re.I)
 _NOTHING = re.compile(r"[-\u2013\u2014]*|n/?a", re.I)
-_OTHER_UNITS = re.compile(r"\b(lbs?|kg|mg|g)\s*(/|per)\s*(short |metric )?(tons?|tonnes?|Mg|1,?000)\b|\bm?g/kg", re.I)
+_RATIO = re.compile(r"(?<![\w])(lb|kg|g|mg|ug|\u00b5g|pound)s?(?: (?:of )?[a-z]+)?\s*(?:/|\bper\b)\s*(\S+)", re.I)
+_EXPONENT = str.maketrans("\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079\u207b", "0123456789-")
 
 
 def without_footnote(text: str) -> str:
@@ -45,6 +48,8 @@ def without_footnote(text: str) -> str:
 
 
 def process_in(text: str) -> str | None:
+    if re.search(r"(?i)warm.?up", text):  # such a mill is often named after the machine that it feeds
+        return "milling"
     return next(
         (name for name, words in _PROCESS_WORDS.items() if re.search(words, text.replace("_", " "), re.I)), None
     )
@@ -57,8 +62,7 @@ def variant_in(text: str, process: str) -> str | None:
 
 def other_unit_in(text: str) -> str | None:
     """A stated unit that is not mass per the same mass."""
-    match = _OTHER_UNITS.search(text)
-    return match[0] if match else None
+    return next((each[0] for each in _RATIO.finditer(text) if not each[2].lower().startswith(each[1].lower())), None)
 
 
 def tested_in(label: str) -> str | None:
@@ -83,7 +87,8 @@ def read_factor(cell: Cell) -> tuple[float | None, bool] | None:
     """The value and whether it is below detection; None for a cell that gives no factor."""
     if isinstance(cell, MergedCell):
         return None
-    text = without_footnote(cell_text(cell).replace("\u2212", "-"))
+    text = re.sub(r"(?<=10)\u207b\S+", lambda power: power[0].translate(_EXPONENT), cell_text(cell))
+    text = without_footnote(text.replace("\u2212", "-"))
     if _NOTHING.fullmatch(text):
         return None
     if _NOT_DETECTED.fullmatch(text):

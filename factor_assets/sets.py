@@ -68,7 +68,8 @@ class FactorSet:
             return own or self._columns.get((process, "sidewall" if variant == "force" else variant), {})
         general = self._columns.get((process, None), {})
         if own or process != "tire_curing":
-            return own or general
+            # A maximum over all tires holds for each class that prints none.
+            return {**({"maximum": general["maximum"]} if "maximum" in general else {}), **(own or general)}
         tables = [table for (name, _), table in self._columns.items() if name == process]
         return {
             **{tested: rows for table in tables for tested, rows in table.items() if tested in REFERENCE_TIRES},
@@ -79,7 +80,14 @@ class FactorSet:
         return bool(self._table(process, variant))
 
     def tested(self, process: str, variant: str | None, tested: str, non_detects: str) -> Values:
-        return {row.pollutant: _value(row, non_detects) for row in self._table(process, variant).get(tested, ())}
+        values = {row.pollutant: _value(row, non_detects) for row in self._table(process, variant).get(tested, ())}
+        if "ORGANIC_HAP" in values and "HAP" not in values:
+            parts = [values[name] for name in ("ORGANIC_HAP", "METAL_HAP") if name in values]
+            text, amount = " + ".join(each.printed for each in parts), sum(each.amount for each in parts)
+            values["HAP"] = replace(
+                parts[0], amount=amount, printed=text, is_derived=True, note="From the HAP subtotals."
+            )
+        return values
 
     def _across(self, process: str, variant: str | None, non_detects: str) -> dict[str, list[Value]]:
         names = [name for name in self._table(process, variant) if name not in ("mean", "maximum")]

@@ -124,7 +124,10 @@ class Folder:
         return self.value(query, plant=plant, month=month(when), name=pollutant)
 
     def by_unit(self, pollutant, when="2025-01", column="emitted_kg"):
-        query = f"SELECT unit_id, sum({column}) FROM emission_lines WHERE month = $month AND pollutant_id = $name GROUP BY 1"
+        query = (
+            f"SELECT unit_id, sum({column}) FROM emission_lines WHERE month = $month AND pollutant_id = $name "
+            "GROUP BY 1"
+        )
         return dict(self.rows(query, month=month(when), name=pollutant))
 
     def codes(self, severity="error"):

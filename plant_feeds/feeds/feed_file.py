@@ -161,7 +161,10 @@ def _check_calendar(block: Block, received_on: date) -> None:
         if month and month >= current and block.header.months and quantities[index] == 0:
             placeholders.add(month)
         if month and month > current:
-            message = f"{month:%Y-%m} was in the future when the file came, on {received_on}. Correct the month or remove the row."
+            message = (
+                f"{month:%Y-%m} was in the future when the file came, on {received_on}. "
+                "Correct the month or remove the row."
+            )
             block.add_problem(index, Problem("future_month", message))
     placeholders -= {month for month, quantity in zip(months, quantities, strict=True) if quantity}
     if current in months and current not in placeholders and block.header.row_type is not StackTestRun:
@@ -170,7 +173,10 @@ def _check_calendar(block: Block, received_on: date) -> None:
         )
         block.warnings.append((block.numbers[months.index(current)], Problem("month_not_over", message)))
     if placeholders:
-        message = f"The zeros under {some(f'{month:%Y-%m}' for month in sorted(placeholders))} lie ahead and were not counted."
+        message = (
+            f"The zeros under {some(f'{month:%Y-%m}' for month in sorted(placeholders))} "
+            "lie ahead and were not counted."
+        )
         block.warnings.append((None, Problem("future_zeros", message)))
         block.drop({index for index, month in enumerate(months) if month in placeholders})
 

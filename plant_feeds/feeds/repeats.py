@@ -75,7 +75,10 @@ def drop_subtotals(block: Block) -> None:
             if is_labelled:
                 totals.add(index)
             elif len(own) > 1:
-                message = "The row has no material and equals the unit's other rows together. Label it Total, or name its material."
+                message = (
+                    "The row has no material and equals the unit's other rows together. "
+                    "Label it Total, or name its material."
+                )
                 block.add_problem(index, Problem("looks_like_total", message))
     block.skipped |= {block.numbers[index]: "a total row" for index in totals}
     block.drop(totals)

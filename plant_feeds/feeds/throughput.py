@@ -131,7 +131,8 @@ class ThroughputRules:
         current = [period for period in periods if period.first <= month <= period.last]
         if not current:
             lives = some(
-                f"{each.names[1]} {span(*(None if end in (date.min, date.max) else end for end in (each.first, each.last)))}"
+                f"{each.names[1]} "
+                f"{span(*(None if end in (date.min, date.max) else end for end in (each.first, each.last)))}"
                 for each in periods
             )
             raise Problem(

@@ -6,6 +6,7 @@ from datetime import date
 import pyarrow as pa
 
 from plant_feeds.registry.model import Registry
+from rubber_pipelines.calculation.measurement_checks import gaps
 from rubber_pipelines.calculation.measurements import Measurements, UnitMonth
 from schemas.problems import Finding, some
 from schemas.storage.store import Store, sql_file, to_arrow
@@ -26,12 +27,18 @@ def _infer(store: Store, registry: Registry, through: date) -> Iterator[Finding]
             yield _warning("plant_without_feeds", name, f"The registry mentions {name}, but no accepted row does.")
         for plant in plants:
             if plant.last_month and plant.last_month < through:
-                message = f"Its feeds end in {plant.last_month:%Y-%m}. Add registry/plants, so that later months count as missing."
+                message = (
+                    f"Its feeds end in {plant.last_month:%Y-%m}. "
+                    "Add registry/plants, so that later months count as missing."
+                )
                 yield _warning("records_end", plant.plant_id, message)
     if not registry.units:
         store.replace(Unit.table, store.records(Unit, sql_file(__package__, "inferred_units")))
         for plant_id, units in store.tuples(sql_file(__package__, "units_that_stopped"), through=through):
-            message = f"{some(units)} stopped reporting before the plant did. Add registry/units, so that this counts as missing."
+            message = (
+                f"{some(units)} stopped reporting before the plant did. "
+                "Add registry/units, so that this counts as missing."
+            )
             yield _warning("records_end", plant_id, message)
 
 
@@ -41,20 +48,20 @@ def _warning(code: str, plant_id: str, message: str, month: date | None = None) 
 
 def find_missing(store: Store, registry: Registry, measurements: Measurements, through: date) -> list[Finding]:
     findings = list(_infer(store, registry, through))
-    lacking_hours = measurements.lacking_hours()
+    partial = gaps(measurements, registry, through)
     store.lend("measured_months", _unit_months(measurements.reported()))
-    store.lend("lacking_hours", _unit_months(lacking_hours))
+    store.lend("partly_measured", _unit_months(set(partial)))
     store.temporary("calendar", sql_file(__package__, "calendar"), through=through)
     store.fill(MISSING_DATA, sql_file(__package__, "missing_data"))
     store.fill(PLANT_MONTHS, sql_file(__package__, "plant_months"))
     for plant_id, month, units in store.tuples(
         "SELECT plant_id, month, list(unit_id ORDER BY unit_id) FROM missing_data GROUP BY ALL"
     ):
-        hours = [unit for unit in units if (plant_id, unit, month) in lacking_hours]
-        message = f"Nothing counts yet for {some(units)}. Send the month's figures, with 0 for an idle unit."
+        reasons = [partial[plant_id, unit, month] for unit in units if (plant_id, unit, month) in partial]
+        silent = [unit for unit in units if (plant_id, unit, month) not in partial]
+        asked = f"Nothing counts yet for {some(silent)}. Send the month's figures, with 0 for an idle unit."
+        message = " ".join([asked] * bool(silent) + reasons)
         if units == [None]:
             message = "The plant has no unit in this month. Send its figures, add its units, or give it a last_month."
-        elif hours:
-            message += f" The stack test of {some(hours)} is an hourly rate and needs the operating hours."
         findings.append(_warning("missing_data", plant_id, message, month))
     return findings

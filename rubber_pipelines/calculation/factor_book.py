@@ -121,7 +121,7 @@ class FactorBook:
             and (is_rubber or row.unit_id or row.process or row.material_id)
         ]
         tested = tuple(
-            test.factor for test in self._tests.get((unit.plant_id, unit.unit_id), ()) if test.in_force(month)
+            test.factor_at(unit) for test in self._tests.get((unit.plant_id, unit.unit_id), ()) if test.in_force(month)
         )
         ranks = sorted(group(rows, "specificity").items(), reverse=True)
         layers = [tested, *(tuple(self._as_factor(row, unit, material) for row in rank) for _, rank in ranks)]

@@ -6,6 +6,7 @@ from datetime import date
 from factor_assets.library import Library
 from plant_feeds.feeds.selection import accepted_rows
 from plant_feeds.registry.model import Registry
+from rubber_pipelines.calculation import measurement_checks
 from rubber_pipelines.calculation.bases import Bases
 from rubber_pipelines.calculation.control_book import ControlBook
 from rubber_pipelines.calculation.factor_book import FactorBook
@@ -24,7 +25,10 @@ def _cautions(store: Store, book: FactorBook) -> Iterator[Finding]:
         (plant, code.split()[0], text) for plant, number in used for code, text in book.groups[number].cautions.items()
     }
     for plant_id, month, units in store.tuples(sql_file(__package__, "downtime_not_applied")):
-        message = f"A device of {some(units)} was down, but a factor there is after control, so the downtime adds nothing to it."
+        message = (
+            f"A device of {some(units)} was down, but a factor there is after control, so "
+            "the downtime adds nothing to it."
+        )
         yield Finding(severity="warning", code="downtime_not_applied", plant_id=plant_id, month=month, message=message)
     for plant_id, code, message in cautions:
         yield Finding(severity="warning", code=code, plant_id=plant_id, message=message)
@@ -61,4 +65,9 @@ def build_lines(
     store.replace(tables.Factor.table, book.rows())
     store.temporary("pooled_activity", sql_file(__package__, "pooled_activity"))
     store.fill(tables.RATES, sql_file(__package__, "rates"))
-    return [*bases.findings, *measurements.findings, *measurements.uncaptured(), *_cautions(store, book)]
+    return [
+        *bases.findings,
+        *measurements.findings,
+        *measurement_checks.cautions(measurements, registry, through),
+        *_cautions(store, book),
+    ]

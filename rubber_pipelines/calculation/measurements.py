@@ -13,7 +13,6 @@ from rubber_pipelines.methods import measured
 from rubber_pipelines.methods.case import Case
 from rubber_pipelines.methods.measured import Measurement
 from rubber_pipelines.methods.stack_tests import stack_tests
-from schemas.months import month_range
 from schemas.pollutants import FINE_PM
 from schemas.problems import Finding
 from schemas.processes import PROCESSES
@@ -27,9 +26,9 @@ _PRECEDENCE = ("monitor", "stack_test", "mass_balance", "fuel_analysis")
 
 class Measurements:
     def __init__(self, store: Store, registry: Registry, through: date) -> None:
-        self._registry, self._through = registry, through
+        self._registry = registry
         self.tests = stack_tests(accepted_rows(store, StackTestRun, date.max))
-        self._hours = accepted_rows(store, OperatingHours, through)
+        self.hours = accepted_rows(store, OperatingHours, through)
         self.findings: list[Finding] = []
         self.all: list[Measurement] = [
             *map(measured.monitor_period, accepted_rows(store, MonitorPeriod, through)),
@@ -41,42 +40,24 @@ class Measurements:
         self._winners: dict[UnitMonth, dict[str, Measurement]] = {}
         for each in self.all:
             if each.factor.method in _PRECEDENCE:
-                self._winners.setdefault(self._key(each), {}).setdefault(each.factor.pollutant_id, each)
-
-    @staticmethod
-    def _key(each: Measurement) -> UnitMonth:
-        return each.row.plant_id, each.unit_id, each.row.month
+                self._winners.setdefault(each.unit_month, {}).setdefault(each.factor.pollutant_id, each)
 
     def _hourly(self) -> Iterator[Measurement]:
         hourly = [test for test in self.tests if test.is_hourly]
-        for row in self._hours:
-            own = [
-                test
-                for test in hourly
-                if (test.plant_id, test.unit_id) == (row.plant_id, row.unit_id) and test.in_force(row.month)
-            ]
-            if not own and row.operating_hours:
-                message = f"{row.unit_id} has no stack test that is an hourly rate in {row.month:%Y-%m}, so these hours are not used."
-                self.findings.append(row.finding("hours_unused", message, "warning"))
-            yield from (measured.hourly_rate(row, test) for test in own)
+        for row in self.hours:
+            for test in hourly:
+                is_its_own = (test.plant_id, test.unit_id) == (row.plant_id, row.unit_id) and test.in_force(row.month)
+                if is_its_own and (unit := self._registry.unit_in(row.plant_id, row.unit_id, row.month)):
+                    yield measured.hourly_rate(row, test.factor_at(unit))
 
     def reported(self) -> set[UnitMonth]:
         """Unit-months that have a measurement, or that say with zero hours that they were idle."""
         return set(self._winners) | {
-            (row.plant_id, row.unit_id, row.month) for row in self._hours if not row.operating_hours
+            (row.plant_id, row.unit_id, row.month) for row in self.hours if not row.operating_hours
         }
 
-    def lacking_hours(self) -> set[UnitMonth]:
-        """Unit-months in which an hourly rate is in force and nothing says how long the unit ran."""
-        idle = {(row.plant_id, row.unit_id, row.month) for row in self._hours}
-        return {
-            key
-            for test in self.tests
-            if test.is_hourly
-            for month in month_range(test.first_month, min(test.last_month or self._through, self._through))
-            if (key := (test.plant_id, test.unit_id, month)) not in idle
-            and test.factor.pollutant_id not in self._winners.get(key, {})
-        }
+    def covers(self, unit_month: UnitMonth, pollutant_id: str) -> bool:
+        return pollutant_id in self._standing(*unit_month)
 
     def months(self) -> dict[tuple[str, str | None], set[date]]:
         """For each unit, or for None the whole plant, the months with a measurement."""
@@ -94,7 +75,7 @@ class Measurements:
         return tuple((name, each.row.where) for name, each in sorted(self._standing(plant_id, unit_id, month).items()))
 
     def _factor_group(self, each: Measurement, process: str, book: FactorBook) -> int:
-        factor, (plant_id, unit_id, month) = each.factor, self._key(each)
+        factor, (plant_id, unit_id, month) = each.factor, each.unit_month
         standing = self._standing(plant_id, None if factor.method == "spill" else unit_id, month)
         replaced = {
             name: winner.row.where
@@ -103,7 +84,10 @@ class Measurements:
             or (name != factor.pollutant_id and winner.factor.pollutant_id != factor.pollutant_id)
         }
         if factor.pollutant_id in replaced:
-            message = f"The measurement in {replaced[factor.pollutant_id]} covers the same pollutant, so this one is not counted."
+            message = (
+                f"The measurement in {replaced[factor.pollutant_id]} covers the same pollutant, "
+                "so this one is not counted."
+            )
             self.findings.append(each.row.finding("measurement_replaced", message, "warning"))
             replaced |= dict.fromkeys(("VOC", *FINE_PM), replaced[factor.pollutant_id])
         # A Method 25A or fuel factor for VOC covers the species already.
@@ -142,15 +126,3 @@ class Measurements:
             for each in self.all
             if each.elsewhere
         ]
-
-    def uncaptured(self) -> Iterator[Finding]:
-        """A sample from a duct cannot see what the hood lets past."""
-        sampled: list[Any] = [test.first_run for test in self.tests]
-        sampled += [each.row for each in self.all if each.factor.method == "monitor"]
-        for row in {(row.plant_id, row.unit_id): row for row in sampled}.values():
-            if any(unit.capture_pct < 100 for unit in self._registry.units[row.plant_id, row.unit_id]):
-                message = (
-                    f"{row.unit_id} captures under 100%, and this measurement replaces its whole estimate. "
-                    "What escapes capture is not counted unless the measurement includes it."
-                )
-                yield row.finding("fugitive_not_measured", message, "warning")

@@ -26,5 +26,8 @@ def doubts(store: Store) -> Iterator[Finding]:
         )
         yield Finding(severity="warning", code="unusual_quantity", message=message, **row)
     for row in store.dicts(sql_file(__package__, "repeated_months")):
-        message = f"Every quantity in {row['month']:%Y-%m} equals the month before. It was counted. Check that it is not a copy."
+        message = (
+            f"Every quantity in {row['month']:%Y-%m} equals the month before. It was counted. "
+            "Check that it is not a copy."
+        )
         yield Finding(severity="warning", code="same_as_last_month", message=message, **row)

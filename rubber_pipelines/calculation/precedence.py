@@ -81,20 +81,16 @@ class Resolution:
         if not (self._estimate.is_voc_a_sum and voc) or self._depth["VOC"] < self._site_depth:
             return
         own, replaced = self._layers[-1], dict(self._case.replaced)
+        # Waste earns no credit for a species that has a site factor. One after control would be controlled again in VOC.
+        sited = {each.pollutant_id: each for layer in reversed(self._case.site_layers) for each in layer}
+        sited = {name: each for name, each in sited.items() if not each.is_after_control or self._case.is_waste}
         changed = [
-            factor
-            for name, factor in self.factors.items()
-            if self._pollutants[name].is_voc and (self._depth[name] < self._site_depth or name in replaced)
+            name for name in sorted({*sited, *replaced}) if self._pollutants[name].is_voc and name in self.factors
         ]
-        if changed and (not self._case.is_waste or replaced):
-            removed = _total(own[each.pollutant_id] for each in changed if each.pollutant_id in own)
-            added = [each for each in changed if each.pollutant_id not in replaced]
-            voc = replace(
-                voc,
-                factor=max(0.0, voc.factor - removed) + _total(added),
-                is_derived=True,
-                is_after_control=any(each.is_after_control for each in added),
-            )
+        if changed:
+            removed = _total(own[name] for name in changed if name in own)
+            added = 0 if self._case.is_waste else _total(self.factors[name] for name in changed if name not in replaced)
+            voc = replace(voc, factor=max(0.0, voc.factor - removed) + added, is_derived=True)
             self.factors["VOC"] = _noted(voc, "Follows the site factors and measurements of its species.")
 
     def _compare_voc_with_species(self) -> None:
@@ -138,6 +134,7 @@ class Resolution:
         below = _total(species[name] for name in comparable - inside)
         if below <= remainder:
             inside, remainder = comparable, remainder - below
+        inside |= {name for name in species if self._depth[name] < depth}
         self._outside_hap = {name for name in species.keys() - inside if species[name].factor}
         if any(
             species[name].factor and species[name].factor_set != total.factor_set
@@ -158,6 +155,7 @@ class Resolution:
         shares = dict(self._case.credit_shares)
         # A site factor is taken to be net of waste already.
         shares |= {factor.pollutant_id: 0.0 for layer in self._case.site_layers for factor in layer}
+        shares |= dict.fromkeys(self._hap_species() if "HAP" in shares else (), 0.0)
         for name, factor in self.factors.items():
             cut = " Cut, since it is more than the month's use or a site factor applies." if name in shares else ""
             self.factors[name] = replace(

@@ -38,6 +38,9 @@ def main(arguments: list[str] | None = None) -> None:
 
         if os.environ.get("RUBBER_PIPELINES_DEBUG"):
             raise
-        fault = f"This is a fault in rubber-pipelines: {error!r}. Set RUBBER_PIPELINES_DEBUG=1 for the details, and report them."
+        fault = (
+            f"This is a fault in rubber-pipelines: {error!r}. "
+            "Set RUBBER_PIPELINES_DEBUG=1 for the details, and report them."
+        )
         complain(in_plain_words(error) or fault)
         sys.exit(2)

@@ -89,14 +89,16 @@ def settle_grinding_pm(imported: Imported, answer: str | None, retread_pct: floa
     question = "Is this file's grinding PM after control or uncontrolled?"
     if answer is None and not sys.stdin.isatty():
         raise UserError(
-            f"{question} Nothing was imported. See its notes, and give --grinding-pm after-control or --grinding-pm uncontrolled."
+            f"{question} Nothing was imported. "
+            "See its notes, and give --grinding-pm after-control or --grinding-pm uncontrolled."
         )
     if (answer or Prompt.ask(question, choices=["after-control", "uncontrolled"])) == "uncontrolled":
         return
     while any(row.variant == "retread" for row in imported.grinding_pm) and not 1 <= (retread_pct or 0) < 100:
         if not sys.stdin.isatty():
             raise UserError(
-                "Retread PM after control needs that control's efficiency. Nothing was imported. Give --retread-control-pct."
+                "Retread PM after control needs that control's efficiency. Nothing was imported. "
+                "Give --retread-control-pct."
             )
         retread_pct = FloatPrompt.ask("What was the efficiency, in percent, of the control behind the retread PM?")
     imported.mark_after_control(retread_pct)
@@ -106,5 +108,6 @@ def save(imported: Imported, file: Path, target: Path) -> None:
     write_file(target.parent / "originals" / f"{target.stem}{file.suffix}", file.read_bytes())
     write_file(target, imported.as_csv())
     say(
-        f"\nWrote {counted(len(imported.rows), 'factor')} to {target}\nTo use them, name {target.stem} in registry/factor_choices."
+        f"\nWrote {counted(len(imported.rows), 'factor')} to {target}\n"
+        f"To use them, name {target.stem} in registry/factor_choices."
     )

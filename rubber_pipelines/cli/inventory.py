@@ -66,7 +66,8 @@ def close(
         workbooks = session.close_month(closing, by, reason)
         edition = session.store.value("SELECT max(edition) FROM editions")
     say(
-        f"Closed {closing:%Y-%m} with the figures of edition {edition}. The plants' records are in {workbooks[0].parent}"
+        f"Closed {closing:%Y-%m} with the figures of edition {edition}. "
+        f"The plants' records are in {workbooks[0].parent}"
     )
 
 

@@ -8,6 +8,7 @@ from rubber_pipelines.compliance.headroom import HORIZON_MONTHS
 from rubber_pipelines.run.rehearsal import project_plan, rehearse
 from rubber_pipelines.warehouse.publishing import read_published
 from schemas.measures import find_mass, label
+from schemas.months import spelled
 from schemas.problems import UserError, quoted, suggestion
 from schemas.storage.store import Store
 from schemas.tables.compliance import Headroom
@@ -53,7 +54,7 @@ def print_headroom(company: Company, plan: Path | None) -> None:
             room.throughput_pct and f"{show(room.throughput_pct, 3)}%",
             room.throughput_kg
             and f"{show(room.throughput_kg / find_mass(mass[room.plant_id])[1])} {mass[room.plant_id]}",
-            f"{room.crossing_month:%Y-%m}" if room.crossing_month else f"not in {HORIZON_MONTHS} months",
+            spelled(room.crossing_month) or (f"not in {HORIZON_MONTHS} months" if room.is_projected else "unknown"),
             None if room.is_complete else "incomplete",
         )
         for room in rooms
@@ -84,7 +85,10 @@ def _print_potential(store: Store, plant_id: str, most: int) -> None:
             ),
             rows,
         )
-        query = "SELECT DISTINCT unnest(regexp_extract_all(note, '[A-Z].*?\\.(?: |$)')) FROM potential_to_emit WHERE plant_id = $plant"
+        query = (
+            "SELECT DISTINCT unnest(regexp_extract_all(note, '[A-Z].*?\\.(?: |$)')) FROM potential_to_emit "
+            "WHERE plant_id = $plant"
+        )
         say_all(sorted({f"  {note.strip()}" for (note,) in store.tuples(query, plant=plant_id)}))
         query = "SELECT result FROM potential_to_emit WHERE plant_id = $plant AND tier = 3 AND with_controls"
         results = {result for (result,) in store.tuples(query, plant=plant_id)}
@@ -98,7 +102,10 @@ def _print_npi(store: Store, plant_id: str) -> None:
     for (year,) in reversed(years):
         say(f"\n{plant_id}: National Pollutant Inventory, year to June {year}\n")
         scope = "WHERE plant_id = $plant AND year = $year"
-        query = f"SELECT category, test, value, threshold, unit, result FROM npi_thresholds {scope} AND (category <> '1' OR coalesce(value, 1) >= 1)"
+        query = (
+            f"SELECT category, test, value, threshold, unit, result FROM npi_thresholds {scope} "
+            "AND (category <> '1' OR coalesce(value, 1) >= 1)"
+        )
         print_table(
             ("Category", "Test", "Value", "Threshold", "Unit", "Result"), store.tuples(query, plant=plant_id, year=year)
         )

@@ -60,6 +60,7 @@ def _headroom(series: Series, periods: list[Series], through: date) -> Headroom:
         limit_value=limit.limit,
         limit_unit=limit.limit_unit,
         crossing_month=_crossing(periods, through),
+        is_projected=bool(_recent(series, through)),
         is_complete=series.is_complete(kept),
     )
     if series.is_average or (series.activity.keys().isdisjoint(kept) and not result.is_complete):

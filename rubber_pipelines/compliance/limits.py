@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from datetime import date
 
-from rubber_pipelines.compliance.series import Series, period_months, significant
+from rubber_pipelines.compliance.series import Series, period_months, significant, total
 from schemas.months import month_range
+from schemas.problems import Finding
 from schemas.tables.compliance import LimitStatus
 from schemas.tables.registry import SINGLE_HAP
 
@@ -25,7 +26,9 @@ def limit_status(all_series: list[Series], through: date) -> Iterator[LimitStatu
         limit, plant = series.limit, series.plant
         for month in filter(limit.in_force, month_range(plant.first_month, min(plant.last_month or through, through))):
             value, component = series.value(month)
-            is_complete = series.is_complete(period_months(limit.period, month))
+            months = period_months(limit.period, month)
+            unknown = total(series.unspeciated, months) / series.size if series.unspeciated else 0
+            is_complete = series.is_complete(months) and not (unknown and series.is_exceeded((value or 0) + unknown))
             yield LimitStatus(
                 limit_id=limit.limit_id,
                 plant_id=limit.plant_id,
@@ -41,3 +44,12 @@ def limit_status(all_series: list[Series], through: date) -> Iterator[LimitStatu
                 is_complete=is_complete,
                 highest_hap=component if limit.pollutant == SINGLE_HAP else None,
             )
+
+
+def unsupported_limits(all_series: list[Series]) -> Iterator[Finding]:
+    for series in all_series:
+        if series.activity and not series.amounts:
+            message = (
+                f"No factor or content names {series.limit.pollutant} for these units, so the limit reads 0. Add one."
+            )
+            yield series.limit.finding("limit_without_factor", message, "warning")

@@ -38,6 +38,7 @@ class _Year:
     usage: NpiUsage
     fuel_tonnes: float = 0.0
     used_kg: dict[str, float] = field(default_factory=_sums)
+    balanced_kg: dict[str, float] = field(default_factory=_sums)
     point_kg: dict[str, float] = field(default_factory=_sums)
     fugitive_kg: dict[str, float] = field(default_factory=_sums)
     techniques: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
@@ -63,7 +64,8 @@ def _years(store: Store, registry: Registry, library: Library) -> list[_Year]:
     stated = {(row.plant_id, row.year): row for row in registry.rows(NpiUsage)}
     query = (
         "SELECT plant_id, year, is_complete FROM annual_emissions "
-        "WHERE year_type = 'july_to_june' AND pollutant_id = 'VOC' AND plant_id IN (SELECT unnest($plants)) ORDER BY ALL"
+        "WHERE year_type = 'july_to_june' AND pollutant_id = 'VOC' AND plant_id IN (SELECT unnest($plants)) "
+        "ORDER BY ALL"
     )
     years = {
         (plant, year): _Year(plant, year, is_complete, stated.get((plant, year), NpiUsage(plant_id=plant, year=year)))
@@ -76,7 +78,8 @@ def _years(store: Store, registry: Registry, library: Library) -> list[_Year]:
         own, substance = years[plant, year], pollutants[name].hap_group or name
         own.point_kg[substance] += point
         own.fugitive_kg[substance] += fugitive
-        own.used_kg[substance] += 0 if method in _BY_CONTENTS else produced
+        used = own.balanced_kg if method == "mass_balance" else own.used_kg
+        used[substance] += 0 if method in _BY_CONTENTS else produced
         own.techniques[substance].add(_TECHNIQUES.get(method, "emission factor"))
     for plant, year, material, unit, amount in sorted(
         store.tuples(sql_file(__package__, "npi_throughput"), plants=plants), key=str
@@ -90,6 +93,9 @@ def _years(store: Store, registry: Registry, library: Library) -> list[_Year]:
         shares.setdefault("VOC", sum(share for name, share in shares.items() if pollutants[name].is_voc))
         for name, share in shares.items():
             own_year.used_kg[pollutants[name].hap_group or name] += amount * share
+    for own in years.values():
+        # A balance's inputs are mostly the very material that the feeds report.
+        own.used_kg |= {name: max(kg, own.used_kg[name]) for name, kg in own.balanced_kg.items()}
     return list(years.values())
 
 

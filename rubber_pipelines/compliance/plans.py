@@ -13,7 +13,7 @@ from rubber_pipelines.calculation.what_if import what_if
 from rubber_pipelines.compliance.series import Series, add_amounts
 from schemas.problems import UserError, some
 from schemas.processes import PROCESSES
-from schemas.storage.store import to_arrow
+from schemas.storage.store import Store, to_arrow
 from schemas.tables.feeds import Throughput
 from schemas.tables.inventory import MONTHLY
 from schemas.tables.library import Pollutant
@@ -37,6 +37,25 @@ def _plan_rows(book: FactorBook, name: str, content: bytes, through: date) -> li
             f"{name} has no throughput after {through:%Y-%m}, the inventory's last month. Plan later months."
         )
     return rows
+
+
+def split_off_measured(store: Store, series: list[Series], through: date) -> tuple[list[Series], list[str]]:
+    """The series that a plan can drive, and a note on the others: throughput says nothing of what is measured."""
+    query = """
+        SELECT DISTINCT plant_id, coalesce(unit_id, ''), unnest([pollutant_id, if(counts_as_hap, 'SINGLE_HAP', NULL)])
+        FROM _measured_activity JOIN _applied_factors USING (factor_group)
+        WHERE month > $through - INTERVAL 12 MONTH AND method <> 'spill' AND factor > 0
+    """
+    measured = set(store.tuples(query, through=through))
+    driven, others = [], set()
+    for each in series:
+        if any((each.plant.plant_id, unit, each.limit.pollutant) in measured for unit in each.units):
+            others.add(f"{each.plant.plant_id} {each.limit.limit_id}")
+        else:
+            driven.append(each)
+    return driven, [f"These rest on measurements, and stay at the recent rate: {some(sorted(others), 12)}."] * bool(
+        others
+    )
 
 
 def apply_plan(series: list[Series], book: FactorBook, name: str, content: bytes, through: date) -> list[str]:

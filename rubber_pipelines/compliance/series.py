@@ -11,6 +11,7 @@ import pyarrow as pa
 from plant_feeds.registry.model import Registry, group
 from schemas.measures import MEASURES, find_ratio, is_ratio
 from schemas.months import WINDOW, add_months, month_range
+from schemas.pollutants import UNSPECIATED_HAP
 from schemas.storage.store import Store, sql_file
 from schemas.tables.registry import THROUGHPUT, Limit, Plant, Unit
 
@@ -38,6 +39,8 @@ class Series:
     amounts: dict[str, ByMonth] = field(default_factory=lambda: defaultdict(dict))
     activity: ByMonth = field(default_factory=dict)
     missing: set[date] = field(default_factory=set)
+    unspeciated: ByMonth = field(default_factory=dict)
+    """For SINGLE_HAP: mass that could belong to any one HAP."""
 
     @property
     def is_average(self) -> bool:
@@ -105,7 +108,8 @@ def add_amounts(store: Store, series: list[Series], has_totals: bool) -> None:
         return
     store.lend("limit_scopes", pa.Table.from_pylist(scopes))
     for number, component, months, masses in store.tuples(sql_file(__package__, "limit_amounts")):
-        series[number].amounts[component].update(zip(months, masses, strict=True))
+        target = series[number].unspeciated if component == UNSPECIATED_HAP else series[number].amounts[component]
+        target.update(zip(months, masses, strict=True))
     for number, month, activity in store.tuples(sql_file(__package__, "limit_activity")):
         series[number].activity[month] = activity
         if series[number].limit.pollutant == THROUGHPUT:
@@ -126,6 +130,10 @@ def load_series(store: Store, registry: Registry) -> list[Series]:
     missing = defaultdict(list)
     for plant_id, unit_id, month in store.tuples("FROM missing_data"):
         missing[plant_id].append((unit_id or "", month))
+    hidden = defaultdict(set)
+    for plant_id, month, limited in store.tuples(sql_file(__package__, "hidden_by_balances")):
+        hidden[plant_id, limited].add(month)
     for each in series:
         each.missing = {month for unit_id, month in missing[each.plant.plant_id] if unit_id in each.units}
+        each.missing |= set() if "" in each.units else hidden[each.plant.plant_id, each.limit.pollutant]
     return series

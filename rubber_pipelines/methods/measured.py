@@ -4,10 +4,11 @@ Equations 5 to 9 of the NPI manual, appendix A.
 """
 
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any
 
 from plant_feeds.feeds.measurements import stream_kg_per_quantity
-from rubber_pipelines.methods.stack_tests import ZERO_CELSIUS, StackTest
+from rubber_pipelines.methods.stack_tests import ZERO_CELSIUS
 from schemas.measures import MEASURES
 from schemas.tables.calculation import Factor
 from schemas.tables.feeds import BalanceStream, FeedRow, FuelAnalysis, MonitorPeriod, OperatingHours, PeriodRow, Spill
@@ -29,6 +30,10 @@ class Measurement:
     note: str | None = None
     elsewhere: tuple[str, float] | None = None
     """A medium other than air, and the kg that went there."""
+
+    @property
+    def unit_month(self) -> tuple[str, str | None, date]:
+        return self.row.plant_id, self.unit_id, self.row.month
 
 
 def _factor(row: Any, value: float, method: str, section: str, printed: str, **more: Any) -> Factor:
@@ -59,8 +64,8 @@ def monitor_period(row: MonitorPeriod) -> Measurement:
     return _shared(Measurement(row, row.unit_id, row.hours, "h", factor), row)
 
 
-def hourly_rate(row: OperatingHours, test: StackTest) -> Measurement:
-    return Measurement(row, row.unit_id, row.operating_hours, "h", test.factor)
+def hourly_rate(row: OperatingHours, factor: Factor) -> Measurement:
+    return Measurement(row, row.unit_id, row.operating_hours, "h", factor)
 
 
 def fuel_analysis(row: FuelAnalysis) -> Measurement:

@@ -129,7 +129,8 @@ def estimate(case: Case, library: Library) -> Estimate:
         if any(value.amount for value in lacking.values()):
             extent = "some pollutants" if given else "all pollutants"
             result.cautions["mixed_factor_sets"] = (
-                f"The set {chosen.name} has no {case.process} factor for {extent}, so {DEFAULT_SET} stands in for them. "
+                f"The set {chosen.name} has no {case.process} factor for {extent}, so "
+                f"{DEFAULT_SET} stands in for them. "
                 "The lines are marked is_fallback."
             )
     if given and chosen.name in SUPERSEDED_SETS:

@@ -36,4 +36,11 @@ def with_voc(species: list[Factor], library: Library) -> Layer:
 
 
 def estimate(case: Case, library: Library) -> Estimate:
-    return Estimate([with_voc([evaporation(content) for content in case.contents], library)], is_voc_a_sum=True)
+    factors = with_voc([evaporation(content) for content in case.contents], library)
+    given, cautions = {content.pollutant for content in case.contents}, {}
+    if "HAP" in given and "VOC" not in given:
+        material = case.contents[0].material_id
+        cautions[f"no_voc_content {material}"] = (
+            f"{material} gives total HAP but no VOC, so VOC counts only its named species."
+        )
+    return Estimate([factors], is_voc_a_sum=True, cautions=cautions)

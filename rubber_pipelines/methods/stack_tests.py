@@ -1,6 +1,6 @@
 """Stack tests: runs averaged into a factor or an hourly rate. Equations 1 to 4 of the NPI manual, appendix A."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from statistics import fmean
 
@@ -11,6 +11,7 @@ from schemas.problems import some
 from schemas.table import Dated
 from schemas.tables.calculation import Factor
 from schemas.tables.feeds import StackTestRun
+from schemas.tables.registry import Unit
 from schemas.text import show
 
 ZERO_CELSIUS = 273
@@ -26,6 +27,13 @@ class StackTest(Dated):
     is_hourly: bool
     factor: Factor
     first_run: StackTestRun
+
+    def factor_at(self, unit: Unit) -> Factor:
+        """A duct ahead of the controls carries only what was captured, so the whole is larger."""
+        if self.factor.is_after_control or unit.capture_pct in (0, 100):
+            return self.factor
+        reason = f"The sampled duct carries the {unit.capture_pct:g}% that is captured."
+        return replace(self.factor, adjustment=100 / unit.capture_pct, adjustment_reason=reason)
 
 
 def _moisture_pct(run: StackTestRun) -> float:

@@ -31,7 +31,9 @@ def monthly_schedule(company: Company) -> dg.ScheduleDefinition:
         cron_schedule=schedule.cron,
         execution_timezone=schedule.time_zone.key,
         default_status=dg.DefaultScheduleStatus.RUNNING,
-        description="Counts the month that has finished, whether or not every plant has reported. Set in settings.toml.",
+        description=(
+            "Counts the month that has finished, whether or not every plant has reported. Set in settings.toml."
+        ),
     )
 
 
@@ -93,7 +95,9 @@ def upkeep_sensor(company: Company) -> dg.SensorDefinition:
     @dg.sensor(
         minimum_interval_seconds=QUIET_SECONDS,
         default_status=_RUNNING,
-        description="Shows months that were closed from the command line, and ends killed runs, which would block the queue.",
+        description=(
+            "Shows months that were closed from the command line, and ends killed runs, which would block the queue."
+        ),
     )
     def upkeep(context: dg.SensorEvaluationContext) -> dg.SensorResult:
         for run in _dead_runs(context.instance, company):

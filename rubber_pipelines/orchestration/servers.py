@@ -79,7 +79,8 @@ def serve(company: Company, host: str, port: int, is_read_only: bool, say: Calla
     """Returns on Ctrl-C or SIGTERM. A read-only server starts no daemon, so it can stand beside a full one."""
     if not is_loopback(host):
         say(
-            f"Warning: Dagster's UI has no login. Anyone who can reach {host}:{port} can use it. See docs/operations.md."
+            f"Warning: Dagster's UI has no login. Anyone who can reach {host}:{port} can use it. "
+            "See docs/operations.md."
         )
     _check_port(host, port)
     _ = company.settings  # refuse bad settings here, where the message is seen

@@ -51,7 +51,8 @@ def close_month(store: Store, ledger: Ledger, month: date, by: str, reason: str 
     reason = (reason or "").strip() or None
     if not reason and (gaps := store.records(Finding, _GAPS, month=month)):
         raise UserError(
-            f"{month:%Y-%m} has data missing or held back. To close it anyway, state a reason (--reason, or `reason` in the UI).",
+            f"{month:%Y-%m} has data missing or held back. "
+            "To close it anyway, state a reason (--reason, or `reason` in the UI).",
             gaps,
         )
     details = {"month": f"{month:%Y-%m}", "edition": ledger.editions[-1]["edition"], "by": by.strip(), "reason": reason}

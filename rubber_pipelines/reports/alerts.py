@@ -36,7 +36,10 @@ def _facts(company: Company, store: Store) -> Iterator[Fact]:
     today = company.today()
     # A month is not late before the day of the schedule.
     due = add_months(today, -1 if today.day >= company.settings.schedule.day else -2)
-    query = "SELECT plant_id, month, list(unit_id ORDER BY unit_id) FROM missing_data WHERE month <= $due GROUP BY ALL ORDER BY ALL"
+    query = (
+        "SELECT plant_id, month, list(unit_id ORDER BY unit_id) FROM missing_data WHERE month <= $due GROUP BY ALL "
+        "ORDER BY ALL"
+    )
     for plant_id, month, units in store.tuples(query, due=due):
         yield (
             [f"late {plant_id} {month}"],
@@ -87,7 +90,8 @@ def _mail(company: Company, facts: Callable[[], list[Fact]], subject: str, say: 
         )
     except (OSError, ValueError, KeyError, UserError) as error:
         say(
-            f"The alert could not be sent or recorded ({error}). The inventory is not affected. Check [alerts] in settings.toml."
+            f"The alert could not be sent or recorded ({error}). The inventory is not affected. "
+            "Check [alerts] in settings.toml."
         )
         return "failed"
     return f"sent {counted(len(news), 'item')}" if news else "nothing new"

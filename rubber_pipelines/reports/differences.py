@@ -44,7 +44,10 @@ def describe_differences(store: Store, old: int | None, new: int | None, every_s
     for change, files in store.tuples(_CHANGED_INPUTS, old=old, new=new):
         yield f"{change}: {some(files, 20)}"
     causes = defaultdict(list)
-    query = "SELECT plant_id, month, cause FROM edition_causes WHERE edition > $old AND edition <= $new ORDER BY edition, cause"
+    query = (
+        "SELECT plant_id, month, cause FROM edition_causes WHERE edition > $old AND edition <= $new "
+        "ORDER BY edition, cause"
+    )
     for plant_id, month, cause in store.tuples(query, old=old, new=new):
         causes[plant_id, month].append(cause)
     rows = store.dicts(sql_file(__package__, "edition_differences"), old=old, new=new)

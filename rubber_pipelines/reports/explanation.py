@@ -23,7 +23,10 @@ def _mass(kg: float | None) -> str:
 
 def _factor_steps(line: dict[str, Any], name: str) -> Iterator[str]:
     adjustment = f" x {_exact(line['adjustment'])}" if line["adjustment"] != 1 else ""
-    yield f"{name}: {_exact(line['activity'])} x {line['factor']:.7g}{adjustment} = {_mass(line['uncontrolled_kg'])} uncontrolled"
+    yield (
+        f"{name}: {_exact(line['activity'])} x {line['factor']:.7g}{adjustment} = "
+        f"{_mass(line['uncontrolled_kg'])} uncontrolled"
+    )
     marks = [
         mark
         for mark in ("below_detection", "after_control", "derived", "fallback", "partial_hap")
@@ -37,13 +40,18 @@ def _factor_steps(line: dict[str, Any], name: str) -> Iterator[str]:
     if line["controls"]:
         yield f"  controls: {line['controls']}"
     stack = f"x {_exact(line['capture_fraction'])} captured x {_exact(line['control_pass_fraction'])} passing"
-    yield f"  {stack} = {_exact(line['stack_kg'])} stack; + {_exact(line['fugitive_kg'])} fugitive = {_mass(line['emitted_kg'])}"
+    yield (
+        f"  {stack} = {_exact(line['stack_kg'])} stack; + {_exact(line['fugitive_kg'])} "
+        f"fugitive = {_mass(line['emitted_kg'])}"
+    )
 
 
 def _row_steps(line: dict[str, Any], species: list[dict[str, Any]]) -> Iterator[str]:
     what = ", ".join(filter(None, [line["unit_id"], line["process"], line["variant"], line["material_id"]]))
     yield f"\n{what}: {_mass(line['emitted_kg'])}"
-    yield f"  from {place(line['source_file'], line['source_sheet'], line['source_row'])} (sha256 {line['sha256'][:12]})"
+    yield (
+        f"  from {place(line['source_file'], line['source_sheet'], line['source_row'])} (sha256 {line['sha256'][:12]})"
+    )
     rubber = f" x {_exact(line['rubber_fraction'])} rubber" if line["rubber_fraction"] != 1 else ""
     note = f" [{line['conversion_note']}]" if line["conversion_note"] else ""
     conversion = f"{show(line['quantity'], 12)} {line['unit']} x {show(line['unit_conversion'], 10)}{rubber}"

@@ -86,7 +86,8 @@ class _Record:
             "Emissions", "Emissions (HAP, VOC and PM include their species)", {"Pollutant": 46, "Figure": 26}
         )
         states = self._rows(
-            "SELECT month, is_reported, is_complete, months_missing FROM plant_months WHERE plant_id = $plant AND month BETWEEN $first AND $month ORDER BY month"
+            "SELECT month, is_reported, is_complete, months_missing FROM plant_months WHERE plant_id = $plant "
+            "AND month BETWEEN $first AND $month ORDER BY month"
         )
         self.book.put(sheet, 2, ["Data", "Month is complete"], "bold")
         self.book.put(sheet, 2, [state[2] for state in states], "general", 2)
@@ -195,7 +196,10 @@ class _Record:
             "Limit value": 14,
             "Unit": 14,
         }
-        query = "SELECT * EXCLUDE (plant_id) FROM deviations WHERE plant_id = $plant AND first_month <= $month ORDER BY first_month"
+        query = (
+            "SELECT * EXCLUDE (plant_id) FROM deviations WHERE plant_id = $plant AND first_month <= $month "
+            "ORDER BY first_month"
+        )
         self.book.table("Deviations", columns, self._rows(query))
         masses = [
             f"{when}, {self.small}" for when in ("Month as closed", "Month now", "12 months as closed", "12 months now")

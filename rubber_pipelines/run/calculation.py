@@ -18,9 +18,9 @@ from rubber_pipelines.calculation.lines import build_lines
 from rubber_pipelines.calculation.measurements import Measurements
 from rubber_pipelines.calculation.plausibility import doubts
 from rubber_pipelines.compliance.headroom import headroom
-from rubber_pipelines.compliance.limits import limit_status
+from rubber_pipelines.compliance.limits import limit_status, unsupported_limits
 from rubber_pipelines.compliance.npi import build_npi
-from rubber_pipelines.compliance.potential import Screen
+from rubber_pipelines.compliance.potential import potential_to_emit
 from rubber_pipelines.compliance.series import Series, load_series
 from rubber_pipelines.record.editions import compare_with_ledger, find_restatements
 from rubber_pipelines.record.history import load_history, load_input_files
@@ -179,11 +179,14 @@ class Calculation:
         totals.build_rolling(self.store)
 
     def limit_status(self) -> None:
+        self._findings += unsupported_limits(self.series)
         self.store.replace(LimitStatus.table, limit_status(self.series, self.through))
         self.store.replace(Headroom.table, headroom(self.series, self.through))
 
     def potential_to_emit(self) -> None:
-        self.store.replace(Potential.table, Screen(self.store, self.factor_book(), self.series, self.through).rows())
+        self.store.replace(
+            Potential.table, potential_to_emit(self.store, self.factor_book(), self.series, self.through)
+        )
 
     def npi_thresholds(self) -> None:
         build_npi(self.store, *self._references)

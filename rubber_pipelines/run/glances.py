@@ -13,17 +13,24 @@ _HEADLINE = f"WHERE {_LATEST} AND pollutant_id IN ('HAP', 'VOC', 'PM') ORDER BY 
 _LIMITS = "SELECT plant_id, limit_id, month, status, value, limit_value, limit_unit, used_pct FROM limit_status"
 _FINDINGS = "SELECT severity, plant_id, source_file, source_row, message FROM findings"
 _PREVIEWS = {
-    "input_files": "SELECT source_file, received_edition FROM input_files WHERE gone_edition IS NULL ORDER BY 2 DESC, 1",
+    "input_files": (
+        "SELECT source_file, received_edition FROM input_files WHERE gone_edition IS NULL ORDER BY 2 DESC, 1"
+    ),
     "registry": "SELECT plant_id, name, country, first_month, last_month FROM plants",
     "feed_rows": "SELECT plant_id, month, unit_id, material_id, quantity, unit, source_file FROM _throughput "
     "WHERE version_id = (SELECT max(version_id) FROM _claims)",
     "pollutants": "SELECT pollutant_id, name, is_hap, is_voc, control_class FROM pollutants",
-    "emission_factors": "SELECT factor_set, process, count(*) AS factors, min(citation) AS citation FROM emission_factors "
+    "emission_factors": "SELECT factor_set, process, count(*) AS factors, min(citation) AS citation "
+    "FROM emission_factors "
     "GROUP BY ALL ORDER BY ALL",
     "accepted_rows": "SELECT plant_id, max(month) AS latest_month FROM _accepted GROUP BY ALL ORDER BY ALL",
     "missing_data": "FROM missing_data ORDER BY month DESC, plant_id, unit_id",
-    "emission_lines": "SELECT DISTINCT method, factor_basis, citation FROM _applied_factors WHERE pollutant_id = 'VOC' ORDER BY ALL",
-    "monthly_emissions": f"SELECT plant_id, month, pollutant_id, emitted_kg, emitted_lb, is_complete FROM monthly_emissions {_HEADLINE}",
+    "emission_lines": (
+        "SELECT DISTINCT method, factor_basis, citation FROM _applied_factors WHERE pollutant_id = 'VOC' ORDER BY ALL"
+    ),
+    "monthly_emissions": (
+        f"SELECT plant_id, month, pollutant_id, emitted_kg, emitted_lb, is_complete FROM monthly_emissions {_HEADLINE}"
+    ),
     "limit_status": f"{_LIMITS} WHERE {_LATEST} ORDER BY used_pct DESC",
     "potential_to_emit": "SELECT plant_id, pollutant_id, potential_short_tons, threshold_short_tons, result, note "
     "FROM potential_to_emit WHERE tier = 3 AND with_controls AND coalesce(hap_rank, 1) = 1",

@@ -82,7 +82,10 @@ def _replay(warehouse: Warehouse, ledger: Ledger, edition: Entry) -> Iterator[st
     changed = store.tuples("SELECT concat_ws(' ', plant_id, month, pollutant_id) FROM figure_changes")
     changed += store.tuples("SELECT concat_ws(' ', plant_id, month, subject) FROM accepted_changes")
     yield from _listed(f"Edition {number}{since} differs from its recalculation", [text for (text,) in changed])
-    query = "SELECT DISTINCT concat_ws(' ', plant_id, month, pollutant_id) FROM restatements JOIN closed_months USING (month) WHERE edition = $number"
+    query = (
+        "SELECT DISTINCT concat_ws(' ', plant_id, month, pollutant_id) "
+        "FROM restatements JOIN closed_months USING (month) WHERE edition = $number"
+    )
     yield from _listed(
         f"Months closed on edition {number} differ from their recalculation",
         [text for (text,) in store.tuples(query, number=number)],

@@ -71,7 +71,10 @@ def _write_other_inputs(folder: Path, months: list[date]) -> None:
         _write(
             folder / "registry" / table.name, table.read_text(encoding="utf-8").replace("{first}", f"{months[0]:%Y-%m}")
         )
-    usage = "plant_id,year,energy_mwh,max_power_mw,other_fuel_tonnes,max_fuel_tonnes_per_hour,nitrogen_to_water_tonnes,phosphorus_to_water_tonnes\n"
+    usage = (
+        "plant_id,year,energy_mwh,max_power_mw,other_fuel_tonnes,max_fuel_tonnes_per_hour,nitrogen_to_water_tonnes,"
+        "phosphorus_to_water_tonnes\n"
+    )
     years = sorted({add_months(month, 6).year for month in months})
     _write(
         folder / "registry" / "npi_usage.csv",
@@ -81,7 +84,10 @@ def _write_other_inputs(folder: Path, months: list[date]) -> None:
         f"plant_id,month,device_id,down_hours,operating_hours,note\nTIRE,{months[-5]:%Y-%m},OXIDIZER-1,36,660,made up\n"
     )
     _write(folder / "feeds" / "TIRE" / "downtime.csv", downtime)
-    test = "plant_id,month,unit_id,pollutant,run,is_after_control,concentration_ug_per_m3,flow_scfm,process_rate_per_hour,process_rate_unit,source\n"
+    test = (
+        "plant_id,month,unit_id,pollutant,run,is_after_control,concentration_ug_per_m3,flow_scfm,"
+        "process_rate_per_hour,process_rate_unit,source\n"
+    )
     runs = "".join(
         f"HOSE,{months[-20]:%Y-%m},OVEN-1,VOC,{run},no,{level},4000,600,lb,Made-up stack test\n"
         for run, level in enumerate((148000, 156000, 151000), 1)

@@ -10,7 +10,8 @@ _PIECES = {
     "{emitted}": "exact_sum(summed.emitted_kg) AS emitted_kg, as_lb(exact_sum(summed.emitted_kg)) AS emitted_lb, "
     "as_short_tons(exact_sum(summed.emitted_kg)) AS emitted_short_tons",
     "{valid_rows}": " UNION ALL ".join(
-        f"SELECT version_id, source_file, source_sheet, source_row, '{kind_of(table)}' AS kind, plant_id, subject, month "
+        f"SELECT version_id, source_file, source_sheet, source_row, '{kind_of(table)}' "
+        "AS kind, plant_id, subject, month "
         f"FROM {table.name}"
         for table in FEED_TABLES
     ),

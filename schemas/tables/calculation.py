@@ -42,7 +42,7 @@ PLANT_MONTHS = Table(
 )
 MISSING_DATA = Table(
     "missing_data",
-    "One row per unit and month with no accepted row. Missing is never zero.",
+    "One row per unit and month with no accepted row, or with a gap in its measurements. Missing is never zero.",
     (PLANT, UNIT.nullable("The unit; NULL if the plant has no unit at all in the month."), MONTH),
     key=("plant_id", "unit_id", "month"),
 )

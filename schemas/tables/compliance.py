@@ -63,6 +63,7 @@ class Headroom(Row):
     crossing_month: date | None = column(
         Kind.MONTH, "When the limit would first be exceeded at the recent rate; NULL if not.", default=None
     )
+    is_projected: bool = column(Kind.FLAG, "False if there is no recent complete month to project from.")
     is_complete: bool = column(Kind.FLAG, "False if data is missing, so that the true headroom may be less.")
 
 

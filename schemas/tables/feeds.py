@@ -54,7 +54,7 @@ class Downtime(FeedRow):
     operating_hours: float = column(Kind.NUMBER, "Hours that the units ran.")
 
 
-@row_of("_operating_hours", "One row per unit and month, for a stack test that is used as an hourly rate.")
+@row_of("_operating_hours", "One row per unit and month, for an hourly rate or to check a monitor's coverage.")
 class OperatingHours(FeedRow):
     unit_id: str = like(UNIT)
     operating_hours: float = column(Kind.NUMBER, "Hours that the unit ran.")
@@ -117,7 +117,10 @@ class FuelAnalysis(PeriodRow):
     element_weight: float = column(Kind.NUMBER, "Of the element, such as 32 for sulfur.", low=1)
 
 
-@row_of("_mass_balances", "One row per stream of a mass balance. What goes in and is not accounted for goes to air.")
+@row_of(
+    "_mass_balances",
+    "One row per stream of a mass balance. What is not accounted for is emitted, less what the unit's controls remove.",
+)
 class BalanceStream(PeriodRow):
     unit_id: str | None = like(UNIT, "The unit; blank is the whole facility.", default=None)
     stream: str = column(

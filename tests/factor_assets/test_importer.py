@@ -1,8 +1,14 @@
 """The layouts are made up. The calendering values are those of RMA (1995), Table 3-4A; the others are made up."""
 
+import io
+
 import openpyxl
 import pytest
+import xlsxwriter
 
+from factor_assets.importer import Imported, read_sheet
+from factor_assets.library import Library
+from plant_feeds.reading.files import read_sheets
 from tests.support import Folder, close_to, command
 
 CALENDERING = [
@@ -75,7 +81,10 @@ def plant(tmp_path_factory):
     folder.one_plant(
         "\n".join(f"P,{unit},{text.rpartition(',')[0]}" for unit, text in rows.items()),
         columns=",variant",
-        materials="material_id,kind,compound,reference_tire\nTWO,rubber,2,\nTWELVE,rubber,12,\nSIX,rubber,6,\nBLEND,rubber,,\nA,rubber,,A",
+        materials=(
+            "material_id,kind,compound,reference_tire\nTWO,rubber,2,\nTWELVE,rubber,12,\nSIX,rubber,6,\n"
+            "BLEND,rubber,,\nA,rubber,,A"
+        ),
         blends="material_id,compound,parts\nBLEND,2,1\nBLEND,12,3",
         factor_choices="""
             plant_id,first_month,factor_set,statistic,non_detects,interpolate
@@ -146,7 +155,10 @@ def test_non_detects_count_as_chosen(plant):
 
 
 def test_fallbacks_are_visible(plant):
-    query = "SELECT unit_id, factor_set, factor_basis, is_fallback FROM emission_lines WHERE month = '2025-02-01' AND pollutant_id = 'VOC'"
+    query = (
+        "SELECT unit_id, factor_set, factor_basis, is_fallback FROM emission_lines WHERE month = '2025-02-01' "
+        "AND pollutant_id = 'VOC'"
+    )
     lines = {unit: rest for unit, *rest in plant.rows(query)}
     assert lines["C2"] == ["agency", "compound", False]
     assert lines["C6"] == ["agency", "process_mean", True]
@@ -164,7 +176,10 @@ def test_a_sets_total_takes_no_species_from_another_set(plant):
 
 
 def test_interpolation_is_marked_as_derived(plant):
-    query = "SELECT emitted_kg, is_derived FROM emission_lines WHERE month = '2025-05-01' AND unit_id = 'MILL' AND pollutant_id = $name"
+    query = (
+        "SELECT emitted_kg, is_derived FROM emission_lines WHERE month = '2025-05-01' AND unit_id = 'MILL' "
+        "AND pollutant_id = $name"
+    )
     assert plant.rows(query, name="VOC") == [(close_to(40 * 0.73), True)]
     assert plant.rows(query, name="71-43-2") == [(close_to(1 * 0.26), True)]
 
@@ -182,3 +197,59 @@ def test_the_set_and_its_original_are_archived(plant):
         "registry/factor_sets/originals/agency.xlsx",
         "library/npi_2002.csv",
     } <= files
+
+
+def imported(content):
+    result = Imported("factors", "Made up", Library().pollutants)
+    for sheet in read_sheets(content)[0]:
+        read_sheet(result, sheet)
+    values = {
+        (row.process, row.tested, row.pollutant): (row.kg_per_kg, row.is_below_detection)
+        for row in result.rows.values()
+    }
+    return values, " ".join(each.message for each in result.unplaced)
+
+
+def test_each_table_of_a_sheet_has_its_own_process():
+    text = (
+        "Table 1. Mixing\nCmpd #1,Analyte\n1E-05,Toluene\nTable 2. Calender warm-up mill\nAnalyte,Cmpd #1\n"
+        "Toluene,2E-05\n"
+    )
+    assert imported(text.encode()) == (
+        {("mixing", "1", "108-88-3"): (1e-5, False), ("milling", "1", "108-88-3"): (2e-5, False)},
+        "",
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Mixing\nAnalyte,Cmpd #1\n,lb/ton\nToluene,0.1",
+        "Mixing\nAnalyte,Units,Cmpd #1\nToluene,lb/ton,0.1",
+        "Mixing (lb emitted per 10^6 lb)\nAnalyte,Cmpd #1\nToluene,0.1",
+    ],
+)
+def test_other_units_are_seen_wherever_they_stand(text):
+    values, unplaced = imported(text.encode())
+    assert (values, "Convert them" in unplaced) == ({}, True)
+
+
+def test_raised_footnotes_and_a_formatted_less_than_sign():
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        sheet, raised = book.add_worksheet("Mixing"), book.add_format({"font_script": 1})
+        sheet.write_column(0, 0, ["Analyte", "Toluene", "Benzene"])
+        sheet.write_rich_string(0, 1, "Cmpd #2", raised, "1")
+        sheet.write_rich_string(1, 1, "1.20E-05", raised, "1")
+        sheet.write(2, 1, 3e-6, book.add_format({"num_format": '"<"0.00E+00'}))
+    assert imported(content.getvalue())[0] == {
+        ("mixing", "2", "108-88-3"): (1.2e-5, False),
+        ("mixing", "2", "71-43-2"): (3e-6, True),
+    }
+
+
+def test_hap_subtotals_make_a_total(company):
+    rows = "mixing,mean,Total organic HAPs,5E-04,Made up\nmixing,mean,Total metal HAPs,1E-06,Made up\n"
+    company.write("registry/factor_sets/own.csv", "process,tested,pollutant,kg_per_kg,citation\n" + rows)
+    company.one_plant(factor_choices="factor_set\nown").feed("P,2025-01,MIX,,1000,tonne")
+    assert company.run().kg("HAP") == close_to(501)

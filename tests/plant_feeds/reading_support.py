@@ -10,7 +10,8 @@ from plant_feeds.registry.loading import load_registry
 
 TABLES = {
     "plants": "plant_id,name,country,first_month\n007,Akron,US,2024-01\nAU1,Perth,AU,2024-01\nDE1,Köln,DE,2024-01\n",
-    "units": "plant_id,unit_id,process,variant,last_month\n007,MIX-1,mixing,,\n007,01,milling,,\n007,OLD,milling,,2025-03\n"
+    "units": "plant_id,unit_id,process,variant,last_month\n007,MIX-1,mixing,,\n007,01,milling,,\n"
+    "007,OLD,milling,,2025-03\n"
     "007,BELT,grinding,belt,\nAU1,MIX-1,mixing,,\nDE1,MIX-1,mixing,,\nDE1,Смеситель,extrusion,,\n",
     "materials": "material_id,kind\nTREAD,rubber\nPCR,tire\nGLUE,solvent\n",
     "aliases": "kind,alias,means,plant_id\ncolumn,Menge,quantity,\nplant,Werk 7,007,\nunit,Banbury,MIX-1,007\n"

@@ -37,6 +37,8 @@ def problems(**tables):
         ("controls", CONTROLS + "P,MIXX,D,organic,90,,", 2, "Did you mean 'MIX'"),
         ("control", CONTROLS, None, "Rename it to registry/controls.csv"),
         ("units", "plant_id,unit_id,process,captur_pct\nP,MIX,mixing,90", None, "Rename it to capture_pct"),
+        ("units", "plant_id,unit_id,process,Hood capture\nP,MIX,mixing,90", None, "Rename it to capture_pct"),
+        ("controls", "plant,unit,device,target,efficiency,Installed\nP,MIX,D,organic,9,2025-03", None, "first_month"),
         ("units", "plant_id,unit_id,process\nP,G,grinding", 2, "needs a variant"),
         ("units", "plant_id,unit_id,process\nP,G,mixxing", 2, "Did you mean 'mixing'"),
         ("units", "plant_id,unit_id\nP,G", 1, "lacks process"),

@@ -20,23 +20,44 @@ SAME = {
     "cr": CLEAN.replace("\n", "\r"),
     "semicolons and decimal commas": CLEAN.replace(",", ";").replace("1234.5", "1.234,5").replace("2000", "2.000"),
     "sep line": "sep=;\n" + CLEAN.replace(",", ";"),
-    "titles, gaps, totals, notes": f"Monthly report\nPlant:,Akron\n\n{HEADER}\n{ROWS},,,,,\nTotal,,,,3234.5,\n\nNote: checked, by QA\nEnd\n",
+    "titles, gaps, totals, notes": (
+        f"Monthly report\nPlant:,Akron\n\n{HEADER}\n{ROWS},,,,,\nTotal,,,,3234.5,\n\nNote: checked, by QA\nEnd\n"
+    ),
     "subtotal": CLEAN + "007,2025-04,MIX-1 Total,,2000,lb\n",
+    "subtotal in a description": "Plant,Month,Unit ID,Text,Qty,UOM\n007,2025-03,MIX-1,A,1000,lb\n"
+    "007,2025-03,MIX-1,B,234.5,lb\n"
+    "007,2025-03,MIX-1,Total,1234.5,lb\n007,2025-04,MIX-1,Monthly total,2000,lb\n",
+    "erp report": (
+        f"Report,Akron,March 2025,Run 2025-05-03,Page 1\n{HEADER}Mixing\n{ROWS}007,,,,3234.5,lb\n"
+        "Overall Result,,,,3234.5,\n"
+    ),
+    "unit as the header": (
+        "Plant Name,Month,Date,Machine,Pounds\nAkron,March,2025-03-09,MIX-1,1234.5\nAkron,April,2025-04-09,MIX-1,2000\n"
+    ),
+    "remark in the header": CLEAN.replace("quantity", "Qty (actual)"),
     "unlabelled total": CLEAN + ",,,,3234.5,\n",
     "repeated header": HEADER + ROWS.replace("\n007", f"\n{HEADER}007"),
-    "synonyms": " Site ,PERIOD,Equipment,Shift,Qty,UOM\n007,2025-03,mix-1 ,A,1234.5,LBS\n007,2025-04,MIX-1,B,2000,Pounds\n",
+    "synonyms": (
+        " Site ,PERIOD,Equipment,Shift,Qty,UOM\n007,2025-03,mix-1 ,A,1234.5,LBS\n007,2025-04,MIX-1,B,2000,Pounds\n"
+    ),
     "unit beside uom": CLEAN.replace("unit_id", "Unit").replace("quantity,unit", "Quantity,UOM"),
     "own names": CLEAN.replace("quantity", "Menge").replace("007", "Werk 7").replace("MIX-1", "banbury"),
     "plant by name": CLEAN.replace("007", "Akron"),
     "process": CLEAN.replace("unit_id", "process").replace("MIX-1", "Mixing"),
     "kept as text": CLEAN.replace("007", '="007"'),
-    "months across": "Plant,Machine,UOM,Mar-25,April 2025,May-25,Total\n007,MIX-1,lb,1234.5,2000,,3234.5\n007,OLD,lb,0,,,\nTotal,,,1234.5,2000,,\n",
+    "months across": (
+        "Plant,Machine,UOM,Mar-25,April 2025,May-25,Total\n007,MIX-1,lb,1234.5,2000,,3234.5\n007,OLD,lb,0,,,\n"
+        "Total,,,1234.5,2000,,\n"
+    ),
     "months across, year column": "Plant,Year,Machine,Mar (lb),Apr (lb)\n007,2025,MIX-1,1234.5,2000\n",
     "months across, year above": ",,,2025,\nPlant,Machine,UOM,Mar,Apr\n007,MIX-1,lb,1234.5,2000\n",
     "year and month": "Plant,Year,Month,Unit,Quantity (lb)\n007,2025,3,MIX-1,1234.5\n007,2025,April,MIX-1,2000\n",
     "unit after the name": "plant,month,unit_id,quantity_lb\n007,202503,MIX-1,1234.5\n007,2025/04,MIX-1,2E+03\n",
     "daily": HEADER
-    + '007,3/4/2025,MIX-1,,"1,000",lb\n007,3/31/2025 6:00 AM,MIX-1,,234.5,lb\n007,2025-04-30T23:00:00,MIX-1,,2 000,lb\n',
+    + (
+        '007,3/4/2025,MIX-1,,"1,000",lb\n007,3/31/2025 6:00 AM,MIX-1,,234.5,lb\n'
+        "007,2025-04-30T23:00:00,MIX-1,,2 000,lb\n"
+    ),
     "day first, by evidence": CLEAN.replace("2025-03", "01/03/2025").replace("2025-04", "30/04/2025"),
     "note over two lines": CLEAN.replace("unit\n", "unit,note\n").replace(
         "5,lb", '5,lb,"first line\nmonthly total, checked"'
@@ -159,6 +180,15 @@ def test_a_row_of_no_known_plant_or_month_holds_back_the_file(row, code):
         ("plant,month,unit_id,Qty (1000 lb)\n007,2025-03,01,5\n", "unknown_unit_of_measure"),
         ("plant,month,unit_id,Qty,Weight,UOM\n007,2025-03,01,5,6,lb\n", "ambiguous_header"),
         ("plant,month,unit_id,unit,quantity,note\n007,2025-03,01,lb,1,234,\n007,2025-04,01,lb,5,\n", "too_many_cells"),
+        ("plant,month,unit_id,unit,quantity,note\n007,2025-03,01,lb,12,500.5\n", "too_many_cells"),
+        ("plant,unit_id,unit,2025-03,2025-04\n007,01,lb,12,500,900,\n007,MIX-1,lb,1,2\n", "too_many_cells"),
+        ("plant,unit_id,unit,Jan-25,January 2025\n007,01,lb,100,110\n", "ambiguous_header"),
+        ("plant,unit_id,unit,year,Dec,Jan\n007,01,lb,2024,100,110\n", "ambiguous_header"),
+        (HEADER + '007,2025-03,01,,"12,500",lb\n007,2025-04,01,,"13,50",lb\n', "ambiguous_number"),
+        (HEADER + "007,3/1/2025,01,,5,lb\nAU1,28/02/2025,MIX-1,,5,kg\n", "ambiguous_date"),
+        (HEADER + "007,2025-03,01,TREAD,1,lb\n007,2025-03,01,PCR,2,lb\n007,2025-03,01,,3,lb\n", "looks_like_total"),
+        (CLEAN + "plant_id,month,unit_id,quantity,unit\n007,2025-04,MIX-1,2000,lb\n", "copied_sheet"),
+        (CLEAN + '"007, 2025-03, 01, TREAD, 900, lb"\n', "blank"),
         (ROWS + HEADER, "row_above_header"),
         (ROWS, "no_header"),
         ("", "empty_file"),
@@ -192,3 +222,7 @@ def test_every_non_empty_row_is_accounted_for():
     file = read("sep=,\n" + content)
     seen = sorted([*file.rows[0][1]["source_row"], *(row for _, row, _, _ in file.set_aside)])
     assert seen == [number for number, line in enumerate(content.splitlines(), 1) if line.strip(",")]
+
+
+def test_a_missing_quantity_column_is_named_as_such():
+    assert "lacks quantity, unit" in read("Plant,Month,Unit ID,Output\n007,2025-03,01,5\n").findings[0].message

@@ -13,5 +13,5 @@ SELECT plant_id, unit_id, month FROM due ANTI JOIN measured_months USING (plant_
 UNION
 SELECT plant_id, unit_id, month FROM due ANTI JOIN measured_months USING (plant_id, month) WHERE unit_id IS NULL
 UNION
-SELECT plant_id, unit_id, month FROM due SEMI JOIN lacking_hours USING (plant_id, unit_id, month)
+SELECT plant_id, unit_id, month FROM due SEMI JOIN partly_measured USING (plant_id, unit_id, month)
 ORDER BY plant_id, month, unit_id

@@ -3,9 +3,11 @@ WITH components AS (
     SELECT pollutant_id AS limited, pollutant_id, pollutant_id AS component, NULL AS first_month, NULL AS last_month
     FROM pollutants
     UNION ALL
+    SELECT hap_group, pollutant_id, hap_group, NULL, NULL FROM pollutants WHERE hap_group <> pollutant_id  -- isomers
+    UNION ALL
     SELECT 'SINGLE_HAP', pollutant_id, coalesce(hap_group, pollutant_id), hap_first_month, hap_last_month
     FROM pollutants
-    WHERE is_hap AND pollutant_id <> 'HAP_UNSPECIATED'
+    WHERE is_hap
 ),
 
 by_unit AS (

@@ -45,7 +45,10 @@ def molder(tmp_path_factory):
         columns=",variant,covered_cure",
         materials="material_id,kind,vapor_suppressant_pct\nsuppressed,resin,60\nacrylic,gelcoat,\nmethylated,resin,\n"
         + "".join(f"{kind}{pct},{kind},\n" for kind, pct in plain),
-        contents="material_id,pollutant,weight_pct\nsuppressed,styrene,40\nacrylic,styrene,30\nacrylic,MMA,10\nmethylated,methyl styrene,5\n"
+        contents=(
+            "material_id,pollutant,weight_pct\nsuppressed,styrene,40\nacrylic,styrene,30\nacrylic,MMA,10\n"
+            "methylated,methyl styrene,5\n"
+        )
         + "".join(f"{kind}{pct},styrene,{pct}\n" for kind, pct in plain),
     )
     folder.feed(*(f"P,2025-01,{unit},{material},1,short_ton" for unit, (_, _, material) in rows.items()))
@@ -69,7 +72,10 @@ def test_methyl_styrene_is_marked_unconfirmed(molder):
 def solvents(company, **tables):
     return company.one_plant(
         "P,DIP,solvent_use",
-        materials="material_id,kind,density,density_unit\nGLUE,solvent,7,lb/gal\nWASH,solvent,0.8,kg/L\nSPENT,waste,,\nRAGS,waste,,\nBARE,solvent,,",
+        materials=(
+            "material_id,kind,density,density_unit\nGLUE,solvent,7,lb/gal\nWASH,solvent,0.8,kg/L\nSPENT,waste,,\n"
+            "RAGS,waste,,\nBARE,solvent,,"
+        ),
         contents="""
             material_id,pollutant,weight_pct
             GLUE,VOC,90
@@ -123,7 +129,10 @@ def test_gas_in_every_unit(company):
     assert company.kg("110-54-3") == close_to(6 * 1.8 * LB)
 
 
-TESTS = "plant_id,month,unit_id,pollutant,run,is_after_control,concentration_ug_per_m3,is_non_detect,flow_scfm,process_rate_per_hour,process_rate_unit\n"
+TESTS = (
+    "plant_id,month,unit_id,pollutant,run,is_after_control,concentration_ug_per_m3,is_non_detect,flow_scfm,"
+    "process_rate_per_hour,process_rate_unit\n"
+)
 MONITOR = "plant_id,month,unit_id,pollutant,concentration_ppmvd,molecular_weight,flow_m3_per_s,temperature_c,hours\n"
 BALANCE = "plant_id,month,unit_id,pollutant,stream,quantity,unit,weight_pct,density_kg_per_m3\n"
 
@@ -155,11 +164,15 @@ def test_a_measurement_replaces_the_estimate_and_a_spill_adds_to_it(company):
     company.write(
         "feeds/balance.csv",
         BALANCE + "P,2025-02,MIX,toluene,input,9,kg,,\n"
-        "P,2025-03,MIX,toluene,input,2,m3,50,800\nP,2025-03,MIX,toluene,product,700,kg,,\nP,2025-03,MIX,toluene,water,40,kg,,\n",
+        "P,2025-03,MIX,toluene,input,2,m3,50,800\nP,2025-03,MIX,toluene,product,700,kg,,\n"
+        "P,2025-03,MIX,toluene,water,40,kg,,\n",
     )
     company.write(
         "feeds/spills.csv",
-        "plant_id,month,unit_id,pollutant,spilled,recovered,unit,medium\nP,2025-04,MIX,toluene,50,20,kg,air\nP,2025-04,,toluene,9,1,kg,land\n",
+        (
+            "plant_id,month,unit_id,pollutant,spilled,recovered,unit,medium\nP,2025-04,MIX,toluene,50,20,kg,air\n"
+            "P,2025-04,,toluene,9,1,kg,land\n"
+        ),
     )
     company.run("2025-04")
     estimate, monitored = 0.214 * LB, 10e-6 * 92 * 2.24 * 3600 / 22.4 * 100
@@ -206,3 +219,34 @@ def test_bad_measurements_are_held_back(company, content, words):
     mixer(company, 1).write("feeds/bad.csv", content)
     result = company.command("check", company.path / "feeds/bad.csv")
     assert (result.status, words in result.text, "counted" in result.text.splitlines()[-1]) == (1, True, False)
+
+
+def test_gaps_in_measurements_are_missing_data(company):
+    company.one_plant("P,MIX,mixing\nP,KILN,measured").feed("P,2025-01,MIX,,1,kg", "P,2025-02,MIX,,1,kg")
+    rows = ["01,KILN,VOC", "01,KILN,NOX", "02,KILN,NOX", "01,MIX,VOC"]
+    company.write("feeds/monitor.csv", MONITOR + "".join(f"P,2025-{row},1,44,1,20,100\n" for row in rows))
+    company.write("feeds/hours.csv", "plant_id,month,unit_id,operating_hours\nP,2025-01,MIX,700\n")
+    company.run("2025-02")
+    assert company.rows("FROM missing_data") == [("P", "MIX", month("2025-01")), ("P", "KILN", month("2025-02"))]
+    assert "covers 100 of 700 hours" in company.message("missing_data")
+
+
+def test_an_inlet_test_sees_only_what_is_captured_and_an_outlet_test_outliving_its_device_warns(company):
+    controls = "plant_id,unit_id,device_id,target,efficiency_pct,last_month\nP,MIX,RTO,organic,90,2025-01"
+    company.one_plant("P,MIX,mixing,80", columns=",capture_pct", controls=controls).feed("P,2025-01,MIX,,500,lb")
+    company.write(
+        "feeds/t.csv", TESTS + "P,2025-01,MIX,VOC,1,no,1000,,2000,500,lb\nP,2025-01,MIX,PM,1,yes,1,,9,500,lb\n"
+    )
+    company.run("2025-02")
+    in_duct = 1e-6 * 2000 * 0.3048**3 * 60
+    assert [company.kg("VOC", column=name) for name in ("stack_kg", "fugitive_kg")] == close_to(
+        [in_duct / 10, in_duct / 4]
+    )
+    assert {"control_changed", "fugitive_not_measured"} <= company.codes("warning")
+
+
+@pytest.mark.parametrize(("pollutant", "voc"), [("toluene", 900 - 300 + 200 - (50 - 40)), ("HAP", 900 - 50)])
+def test_a_site_factor_is_net_of_waste(company, pollutant, voc):
+    factors = f"plant_id,unit_id,pollutant,factor,factor_unit,source\nP,DIP,{pollutant},0.2,kg/kg,Made up"
+    solvents(company, factors=factors).feed("P,2025-01,DIP,GLUE,1000,kg", "P,2025-01,DIP,SPENT,100,kg")
+    assert (company.run().kg("HAP"), company.kg("VOC")) == (close_to(200), close_to(voc))

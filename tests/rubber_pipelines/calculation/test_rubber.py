@@ -25,7 +25,10 @@ def plant(tmp_path_factory):
     folder = Folder(tmp_path_factory.mktemp("rubber")).one_plant(
         "\n".join(f"P,{unit},{row[0]}" for unit, row in ROWS.items()),
         columns=",variant,capture_pct,removed_each,removed_unit",
-        materials="material_id,kind,rubber_pct,weight_each,weight_unit,tire_class\nPLY,rubber,64,,,\nPCR,tire,,20,lb,\nUHP,tire,81,11,kg,high_performance",
+        materials=(
+            "material_id,kind,rubber_pct,weight_each,weight_unit,tire_class\nPLY,rubber,64,,,\nPCR,tire,,20,lb,\n"
+            "UHP,tire,81,11,kg,high_performance"
+        ),
         controls="""
             plant_id,unit_id,device_id,target,efficiency_pct,first_month
             P,CTRL,CYC,particulate,95,
@@ -56,13 +59,19 @@ def test_dated_controls_species_rows_and_downtime(plant):
 
 def test_hap_is_the_sum_of_listed_species_after_controls(plant):
     not_hap = ["HAP", "VOC", "PM", "PM10", "PM2.5", "78-93-3", "630-20-6"]
-    query = "SELECT sum(emitted_kg) FROM monthly_emissions WHERE month = '2025-02-01' AND NOT list_contains($names, pollutant_id)"
+    query = (
+        "SELECT sum(emitted_kg) FROM monthly_emissions WHERE month = '2025-02-01' "
+        "AND NOT list_contains($names, pollutant_id)"
+    )
     assert plant.kg("HAP", "2025-02") == close_to(plant.value(query, names=not_hap))
     assert plant.kg("HAP", "2025-02", column="is_partial_hap") is True
 
 
 def test_below_detection_differs_from_no_factor(plant):
-    query = "SELECT emitted_kg, is_below_detection FROM emission_lines WHERE unit_id = 'OE' AND month = '2025-01-01' AND pollutant_id = $name"
+    query = (
+        "SELECT emitted_kg, is_below_detection FROM emission_lines WHERE unit_id = 'OE' AND month = '2025-01-01' "
+        "AND pollutant_id = $name"
+    )
     assert plant.rows(query, name="75-05-8") == [(0, True)]
     assert plant.rows(query, name="PM") == []
 
@@ -116,7 +125,9 @@ def test_speciation_and_the_higher_voc(company):
     company.one_plant(
         "P,MIX,mixing,\nP,CARC,grinding,carcass",
         columns=",variant",
-        speciation="process,total,pollutant,weight_pct,source\nmixing,VOC,aniline,10,Made up\nmixing,PM,PM2.5,25,Made up",
+        speciation=(
+            "process,total,pollutant,weight_pct,source\nmixing,VOC,aniline,10,Made up\nmixing,PM,PM2.5,25,Made up"
+        ),
         factor_choices="factor_set,voc_basis\nnpi_2002,higher",
     )
     company.feed("P,2025-01,MIX,,1000,tonne", "P,2025-01,CARC,,1,kg")

@@ -103,7 +103,10 @@ def printed(npi, unit, pollutant):
 
 
 def in_the_year(npi, unit, pollutant):
-    query = "SELECT emitted_kg FROM rolling_unit_emissions WHERE unit_id = $unit AND pollutant_id = $name AND month = '2025-12-01'"
+    query = (
+        "SELECT emitted_kg FROM rolling_unit_emissions WHERE unit_id = $unit AND pollutant_id = $name "
+        "AND month = '2025-12-01'"
+    )
     return npi.value(query, unit=unit, name=pollutant)
 
 
@@ -118,7 +121,10 @@ def test_example_2_moisture(npi):
 
 
 def test_example_3_monitor(npi):
-    query = "SELECT DISTINCT source_row, round(factor, 2) FROM emission_lines WHERE method = 'monitor' AND pollutant_id = 'SO2' ORDER BY 1"
+    query = (
+        "SELECT DISTINCT source_row, round(factor, 2) FROM emission_lines WHERE method = 'monitor' "
+        "AND pollutant_id = 'SO2' ORDER BY 1"
+    )
     assert npi.rows(query) == [(2, 8.53), (3, 8.11), (4, 7.23)]
     assert round(in_the_year(npi, "FURNACE", "SO2")) == 42_021
 

@@ -15,7 +15,10 @@ def plant(tmp_path_factory):
         first="2024-01",
         columns=",variant",
         materials="material_id,kind\nGLUE,solvent\nR20,resin\nR30,resin",
-        contents="material_id,pollutant,weight_pct\nGLUE,VOC,50\nGLUE,toluene,10\nGLUE,o-xylene,6\nGLUE,p-xylene,6\nR20,styrene,20\nR30,styrene,30",
+        contents=(
+            "material_id,pollutant,weight_pct\nGLUE,VOC,50\nGLUE,toluene,10\nGLUE,o-xylene,6\nGLUE,p-xylene,6\n"
+            "R20,styrene,20\nR30,styrene,30"
+        ),
         limits="""
             limit_id,plant_id,unit_ids,pollutant,period,limit,limit_unit,comparator,first_month,last_month
             under,P,DIP,VOC,month,50,lb,<,,
@@ -73,7 +76,10 @@ def test_deviations(plant):
 
 def test_headroom(plant):
     # 700 lb stay in the window. At 100 a month the total runs 800, 850, ..., 1,000 in July and 1,050 in August.
-    query = "SELECT dropping_out, headroom, recent_rate, throughput_pct, throughput_kg, crossing_month FROM headroom WHERE limit_id = 'roll'"
+    query = (
+        "SELECT dropping_out, headroom, recent_rate, throughput_pct, throughput_kg, crossing_month FROM headroom "
+        "WHERE limit_id = 'roll'"
+    )
     assert plant.rows(query) == [(*map(close_to, (150, 300, 100, 300, 600 * LB)), month("2025-08"))]
 
 
@@ -87,3 +93,27 @@ def test_a_plan_moves_the_crossing_and_never_enters_the_inventory(plant, tmp_pat
     assert plant.published.read_bytes() == before
     plan.write_text(HEADER + "P,2025-03,DIPP,GLUE,600,lb\n")
     assert "plan.csv, row 2" in plant.command("headroom", "--plan", plan).text
+
+
+def test_a_limit_is_not_ok_for_want_of_figures(company):
+    company.one_plant(
+        "P,A,solvent_use\nP,B,solvent_use",
+        materials="material_id,kind\nX,solvent\nH,solvent",
+        contents="material_id,pollutant,weight_pct\nX,o-xylene,50\nX,m-xylene,50\nH,HAP,90",
+        limits="""
+            limit_id,plant_id,unit_ids,pollutant,period,limit,limit_unit,comparator
+            isomers,P,,xylenes,month,80,kg,<
+            unspeciated,P,B,SINGLE_HAP,month,80,kg,<
+            balanced,P,A,VOC,month,999,kg,<
+            unnamed,P,,aniline,month,1,kg,<
+        """,
+    )
+    company.feed(*(f"P,2025-0{n},{row},100,kg" for n in (1, 2) for row in ("A,X", "B,H")))
+    company.write("feeds/b.csv", "plant,month,pollutant,stream,quantity,unit\nP,2025-02,o-xylene,input,60,kg\n")
+    query = "SELECT limit_id, list(status ORDER BY month) FROM limit_status WHERE limit_id <> 'unnamed' GROUP BY 1"
+    assert dict(company.run("2025-02").rows(query)) == {
+        "isomers": ["exceeded", "exceeded"],
+        "unspeciated": ["incomplete", "incomplete"],
+        "balanced": ["ok", "incomplete"],
+    }
+    assert "62-53-3" in company.message("limit_without_factor")

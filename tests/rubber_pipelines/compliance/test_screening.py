@@ -8,7 +8,10 @@ TONS = 8760 / 2000
 @pytest.fixture(scope="module")
 def screened(tmp_path_factory):
     folder = Folder(tmp_path_factory.mktemp("screen")).registry(
-        plants="plant_id,name,country,first_month,major_source_tons\nMEANS,a,US,2025-01,\nMAXIMA,b,US,2025-01,25\nBARE,c,US,2025-01,",
+        plants=(
+            "plant_id,name,country,first_month,major_source_tons\nMEANS,a,US,2025-01,\nMAXIMA,b,US,2025-01,25\n"
+            "BARE,c,US,2025-01,"
+        ),
         units="""
             plant_id,unit_id,process,capacity_per_hour,capacity_unit,permitted_hours
             MEANS,MIX,mixing,100000,lb,4380
@@ -19,7 +22,10 @@ def screened(tmp_path_factory):
         controls="plant_id,unit_id,device_id,target,efficiency_pct\nMEANS,MIX,BH,particulate,99",
         materials="material_id,kind,compound\nCRG,rubber,12",
         factor_choices="plant_id,factor_set\nMAXIMA,rma_1995",
-        limits="limit_id,plant_id,unit_ids,pollutant,period,limit,limit_unit,comparator\ncap,MAXIMA,CAL,THROUGHPUT,month,1000,short_ton,<=",
+        limits=(
+            "limit_id,plant_id,unit_ids,pollutant,period,limit,limit_unit,comparator\n"
+            "cap,MAXIMA,CAL,THROUGHPUT,month,1000,short_ton,<="
+        ),
     )
     folder.feed("MAXIMA,2025-01,CAL,CRG,5,lb")
     return folder.run()
@@ -64,7 +70,10 @@ def test_the_command_ranks_and_says_what_is_lacking(screened):
         "too partial",
     ):
         assert words in text
-    query = "SELECT pollutant_id FROM potential_to_emit WHERE plant_id = 'MAXIMA' AND tier = 2 AND factors = 'maximum' AND NOT with_controls AND hap_rank <= 2 ORDER BY hap_rank"
+    query = (
+        "SELECT pollutant_id FROM potential_to_emit WHERE plant_id = 'MAXIMA' AND tier = 2 AND factors = 'maximum' "
+        "AND NOT with_controls AND hap_rank <= 2 ORDER BY hap_rank"
+    )
     assert screened.rows(query) == [("108-88-3",), ("75-15-0",)]
 
 
@@ -77,7 +86,10 @@ def test_australian_thresholds(company):
         materials="material_id,kind\nGLUE,solvent",
         contents="material_id,pollutant,weight_pct\nGLUE,toluene,50\nGLUE,xylenes,45",
         controls="plant_id,unit_id,device_id,target,efficiency_pct\nP,DIP,RTO,organic,90",
-        npi_usage="plant_id,year,energy_mwh,max_power_mw,other_fuel_tonnes,nitrogen_to_water_tonnes,phosphorus_to_water_tonnes\nP,2025,59999,,100,15,2",
+        npi_usage=(
+            "plant_id,year,energy_mwh,max_power_mw,other_fuel_tonnes,nitrogen_to_water_tonnes,"
+            "phosphorus_to_water_tonnes\nP,2025,59999,,100,15,2"
+        ),
     )
     # The manual takes gas at 51.4 MJ/kg, so this is 300 tonnes.
     company.feed("P,2025-06,DIP,GLUE,20,tonne", "P,2025-06,BOILER,,15420,GJ")
@@ -101,3 +113,21 @@ def test_australian_thresholds(company):
     assert due["Hydrochloric acid"][0] is due["Total nitrogen"][0] is None
     assert "Xylenes" not in due
     assert "Lead compounds" not in due
+
+
+def test_start_up_caps_measurements_and_actual_emissions_never_make_a_plant_minor(company):
+    company.one_plant(
+        "P,DIP,solvent_use,100,lb\nP,BOILER,natural_gas_combustion,1,Mcf",
+        columns=",capacity_per_hour,capacity_unit",
+        materials="material_id,kind\nGLUE,solvent",
+        contents="material_id,pollutant,weight_pct\nGLUE,VOC,50\nGLUE,HAP,3",
+        limits=(
+            "limit_id,plant_id,pollutant,period,limit,limit_unit,comparator,last_month\nS,P,VOC,month,2,ton,<,2025-01"
+        ),
+    )
+    company.feed("P,2025-01,DIP,GLUE,1,lb", "P,2025-01,BOILER,,3000,MMscf")
+    header = "plant,month,unit_id,pollutant,concentration_ppmvd,molecular_weight,flow_m3_per_s,temperature_c,hours"
+    company.write("feeds/m.csv", f"{header}\nP,2025-01,BOILER,NOX,1,46,1,0,1\n")
+    query = "SELECT pollutant_id, result FROM potential_to_emit WHERE tier = 3 AND with_controls"
+    results = dict(company.run().rows(query))
+    assert [results[name] for name in ("VOC", "CO", "NOX", "HAP")] == ["at_or_above"] * 2 + ["undetermined"] * 2

@@ -1,3 +1,4 @@
+import math
 import shutil
 from dataclasses import dataclass
 
@@ -77,56 +78,91 @@ def test_withdrawing_a_month_and_undoing_it(company):
     assert company.command("verify", "--all").status == 0
 
 
-@dataclass
+def test_a_moved_file_keeps_its_history(company):
+    company.write("feeds/a.csv", "plant,month,process,qty,uom\nP,2025-01,mixing,1,kg\nP,2025-01,milling,2,kg\n")
+    company.run()
+    moved = (company.path / "feeds/a.csv").rename(company.path / "feeds/b.csv")
+    company.run()
+    moved.write_text(moved.read_text().replace("milling", "extrusion"))
+    assert company.run().rows("SELECT process FROM activity ORDER BY 1") == [("extrusion",), ("mixing",)]
+
+
+def test_a_rejected_and_removed_file_displaces_nothing_later(company):
+    good = company.one_plant(materials="material_id,kind\nA,rubber").feed("P,2025-01,MIX,A,10,kg")
+    company.run()
+    good.unlink()
+    wrong = company.feed("P,2025-01,MIX,B,5,kg", name="wrong.csv")
+    company.run()
+    wrong.unlink()
+    assert counted(company.registry(materials="material_id,kind\nA,rubber\nB,rubber")) == {1: 10}
+
+
+def test_renaming_a_device_does_not_lose_archived_downtime_in_silence(company):
+    controls = "plant_id,unit_id,device_id,target,efficiency_pct\nP,MIX,BH1,particulate,99"
+    company.one_plant(controls=controls).feed("P,2025-01,MIX,,10,kg")
+    company.write("feeds/down.csv", "plant,month,device,down_hours,operating_hours\nP,2025-01,BH1,300,600\n")
+    shutil.rmtree(company.run().path / "feeds")
+    assert company.registry(controls=controls.replace("BH1", "BH-1")).run().codes() == {"unknown_id"}
+
+
+@dataclass(eq=False)
+class File:
+    left_at: float = math.inf
+
+
+@dataclass(eq=False)
 class Sent:
-    name: str
+    file: File
     rows: tuple
     is_withdrawn: bool = False
 
 
 class Model:
-    """The rules of docs/corrections.md, for one unit."""
+    """The rules of docs/corrections.md, for one unit. A row is its month, its kg (bad if negative) and its revision."""
 
     def __init__(self):
-        self.sent, self.present, self.left_at, self.banned, self.kept, self.clock = [], {}, {}, set(), {}, 0
+        self.sent, self.latest, self.present, self.clock = [], {}, {}, 0
+        self.banned, self.kept, self.has_counted = set(), {}, set()
 
     def send(self, name, rows):
-        if self.present.get(name) != rows:
-            self.present[name], self.left_at[name] = rows, 1e9
-            self.sent.append(Sent(name, rows))
+        if self.present.get(name) == rows:
+            return
+        gone = [other for other, each in self.latest.items() if other not in self.present and each.rows == rows]
+        earlier = self.latest.pop(gone[-1] if gone and name not in self.latest else name, None)
+        self.sent.append(Sent(earlier.file if earlier else File(), rows))
+        self.present[name], self.latest[name] = rows, self.sent[-1]
+        self.sent[-1].file.left_at = math.inf
 
     def delete(self, name):
         del self.present[name]
-        self.left_at[name] = self.clock
+        self.latest[name].file.left_at = self.clock
 
     def withdraw(self, name):
-        own = [each for each in self.sent if each.name == name]
-        self.banned.add(own[-1].rows)
-        for each in own:
-            each.is_withdrawn = True
+        self.banned.add(self.latest[name].rows)
+        for each in self.sent:
+            each.is_withdrawn |= each.file is self.latest[name].file
 
     def _is_out(self, sent, row):
-        twins = [each for each in self.sent if each.name == sent.name and row[:2] in [other[:2] for other in each.rows]]
+        twins = [each for each in self.sent if each.file is sent.file and row[:2] in [own[:2] for own in each.rows]]
         return any(each.is_withdrawn or each.rows in self.banned for each in twins)
+
+    def _rank(self, sent, row):
+        return sent.file.left_at == math.inf or (sent, row) in self.has_counted, row[2], sent.file.left_at
 
     def figures(self):
         self.clock += 1
         has_conflict = False
         for number in (1, 2):
-            latest = {
-                each.name: (each, row) for each in self.sent for row in each.rows if row[0] == number and row[1] >= 0
-            }
-            live = [pair for pair in latest.values() if not self._is_out(*pair)]
-            best = max(((row[2], self.left_at[each.name]) for each, row in live), default=None)
-            top = [(each, row) for each, row in live if (row[2], self.left_at[each.name]) == best]
+            valid = [(each, row) for each in self.sent for row in each.rows if row[0] == number and row[1] >= 0]
+            live = [pair for pair in {pair[0].file: pair for pair in valid}.values() if not self._is_out(*pair)]
+            top = [pair for pair in live if self._rank(*pair) == max(self._rank(*other) for other in live)]
             is_conflict = len({row[1] for _, row in top}) > 1
             has_conflict |= is_conflict
             if not is_conflict:
-                self.kept[number] = min(
-                    top, key=lambda pair: [id(each) for each in self.sent].index(id(pair[0])), default=None
-                )
+                self.kept[number] = min(top, key=lambda pair: self.sent.index(pair[0]), default=None)
             elif self.kept.get(number) and self._is_out(*self.kept[number]):
                 self.kept[number] = None
+            self.has_counted.add(self.kept.get(number))
         return {number: pair[1][1] for number, pair in self.kept.items() if pair}, has_conflict
 
 

@@ -47,7 +47,8 @@ def test_figures_as_known_at_a_time(history):
 def test_closed_figures_remain_and_the_change_is_a_restatement(history):
     assert history.kg("VOC", "2025-02", table="closed_emissions") == close_to(212)
     [(*masses, cause)] = history.rows(
-        "SELECT closed_kg, current_kg, closed_rolling_kg, current_rolling_kg, cause FROM restatements WHERE pollutant_id = 'VOC'"
+        "SELECT closed_kg, current_kg, closed_rolling_kg, current_rolling_kg, cause FROM restatements "
+        "WHERE pollutant_id = 'VOC'"
     )
     assert masses == close_to([212, 106, 318, 265])
     assert cause == "Edition 2: feeds/jan.csv was changed; Edition 3: registry/controls.csv was changed"

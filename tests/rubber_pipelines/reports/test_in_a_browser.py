@@ -29,7 +29,10 @@ def page():
 
 @pytest.fixture
 def plant(company):
-    limit = "limit_id,plant_id,pollutant,period,limit,limit_unit,comparator\n<script>alert(1)</script>,P,VOC,rolling_12,100,kg,<"
+    limit = (
+        "limit_id,plant_id,pollutant,period,limit,limit_unit,comparator\n"
+        "<script>alert(1)</script>,P,VOC,rolling_12,100,kg,<"
+    )
     company.one_plant(limits=limit).feed("P,2025-01,MIX,,1000,tonne")
     return company.run("2025-02")
 

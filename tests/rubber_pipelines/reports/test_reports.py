@@ -18,8 +18,14 @@ def company(tmp_path_factory):
     folder = Folder(tmp_path_factory.mktemp("reports")).registry(
         plants=f"plant_id,name,country,first_month\n../{SCRIPT},{FORMULA},US,2023-01",
         units=f"plant_id,unit_id,process,capture_pct\n../{SCRIPT},{FORMULA},mixing,90",
-        controls=f"plant_id,unit_id,device_id,target,efficiency_pct\n../{SCRIPT},{FORMULA},'); DROP TABLE plants; --,organic,50",
-        limits=f"limit_id,plant_id,pollutant,period,limit,limit_unit,comparator,citation\n{SCRIPT},../{SCRIPT},VOC,rolling_12,1,lb,<,<r>x</r>",
+        controls=(
+            "plant_id,unit_id,device_id,target,efficiency_pct\n"
+            f"../{SCRIPT},{FORMULA},'); DROP TABLE plants; --,organic,50"
+        ),
+        limits=(
+            "limit_id,plant_id,pollutant,period,limit,limit_unit,comparator,citation\n"
+            f"{SCRIPT},../{SCRIPT},VOC,rolling_12,1,lb,<,<r>x</r>"
+        ),
     )
     rows = [
         f"../{SCRIPT},{when:%Y-%m},{FORMULA},[red]x,{1000 + at},tonne" for at, when in enumerate(MONTHS) if at != 17
@@ -43,7 +49,10 @@ def assert_equals_the_database(company, path):
     names = [row[0].rpartition("(")[2].rstrip(")") for row in rows[4::2]]
     assert names[:3] == ["HAP", "VOC", "PM"]
     for name, monthly, rolling in zip(names, rows[4::2], rows[5::2], strict=True):
-        query = "SELECT emitted_short_tons FROM rolling_emissions WHERE pollutant_id = $name AND month > '2024-02-01' ORDER BY month"
+        query = (
+            "SELECT emitted_short_tons FROM rolling_emissions WHERE pollutant_id = $name AND month > '2024-02-01' "
+            "ORDER BY month"
+        )
         assert rolling[-12:] == close_to([tons for (tons,) in company.rows(query, name=name)])
         assert monthly[-9] == "no data"
     assert book.get_sheet_by_name("Sample calculation").to_python()[12][1] == close_to(1025 * 0.106 * 0.55 / LB)

@@ -127,5 +127,8 @@ def test_bad_folders_and_settings(company, tmp_path):
 
 
 def test_help_imports_nothing_heavy():
-    prelude = "import atexit, sys; atexit.register(lambda: print('heavy:', {'dagster', 'pandas', 'duckdb'} & set(sys.modules)))"
+    prelude = (
+        "import atexit, sys; atexit.register(lambda: print('heavy:', {'dagster', 'pandas', "
+        "'duckdb'} & set(sys.modules)))"
+    )
     assert "heavy: set()" in finish(start("--help", prelude=prelude)).text
