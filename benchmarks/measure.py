@@ -40,7 +40,7 @@ def megabytes(path: Path) -> float:
 def drill_down(folder: Path) -> Reading:
     with duckdb.connect(folder / "output" / "inventory.duckdb", read_only=True) as connection:
         started = time.perf_counter()
-        connection.execute("FROM emission_lines WHERE plant_id = 'P007' AND month = '2024-03-01'").to_arrow_table()
+        connection.sql("FROM emission_lines WHERE plant_id = 'P007' AND month = '2024-03-01'").fetchall()
         return time.perf_counter() - started, 0
 
 

@@ -81,7 +81,8 @@ class Resolution:
         if not (self._estimate.is_voc_a_sum and voc) or self._depth["VOC"] < self._site_depth:
             return
         own, replaced = self._layers[-1], dict(self._case.replaced)
-        # Waste earns no credit for a species that has a site factor. One after control would be controlled again in VOC.
+        # Waste earns no credit for a species with a site factor. A factor after control stays out of VOC,
+        # where it would be controlled again.
         sited = {each.pollutant_id: each for layer in reversed(self._case.site_layers) for each in layer}
         sited = {name: each for name, each in sited.items() if not each.is_after_control or self._case.is_waste}
         changed = [

@@ -35,6 +35,7 @@ def demo(folder: Annotated[Path, typer.Argument(help="Where to put it.")] = Path
         (f"ui {name}", "the Dagster UI"),
         (f"explain {name} HOSE {last:%Y-%m} HAP", "the arithmetic behind a total"),
         (f"diff {name}", "what the corrected month changed"),
+        (f"report {name}", "each plant's Excel record"),
         ("init my-company", "start on your own data"),
     ):
         say(f"  rubber-pipelines {command:<34} # {purpose}")

@@ -18,7 +18,8 @@ _CHANGED_INPUTS = """
             max(sha256) FILTER (received_edition <= $new AND coalesce(gone_edition > $new, true)) AS new_hash
         FROM input_files GROUP BY ALL
     )
-    SELECT CASE WHEN old_hash IS NULL THEN 'New' WHEN new_hash IS NULL THEN 'Removed' ELSE 'Changed' END, list(source_file ORDER BY source_file)
+    SELECT CASE WHEN old_hash IS NULL THEN 'New' WHEN new_hash IS NULL THEN 'Removed' ELSE 'Changed' END,
+        list(source_file ORDER BY source_file)
     FROM held WHERE old_hash IS DISTINCT FROM new_hash GROUP BY ALL ORDER BY ALL
 """
 

@@ -99,9 +99,6 @@ class Calculation:
                 self._outcomes[stage.__name__] = self._attempt(stage)
         return self._outcomes[name]
 
-    def has_built(self, name: str) -> bool:
-        return name in self._outcomes
-
     def _attempt(self, stage: Stage) -> Outcome:
         if self._failure:
             raise self._failure

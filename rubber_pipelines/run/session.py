@@ -108,18 +108,21 @@ class Session:
                 send_failure(self._opened[0], str(error), self._say)
             raise
 
+    def freeze(self, month: date, by: str, reason: str | None) -> None:
+        """The ledger's part of a close, once the findings are built."""
+        ledger = self._open()[1]
+        closing.close_month(self.store, ledger, month, by, reason)
+        load_history(self.store, ledger)
+
     def close_month(self, month: date, by: str, reason: str | None) -> list[Path]:
         """Freezes what was last published, and reads no new file: people sign the figures that they saw."""
         with self._guarded():
             company, ledger, _ = self._open()
             closing.check_can_close(ledger, month, by, company.today())
-            run = self._run
-            if run is None or not run.has_built("findings") or run.has_built("inventory_file"):
-                closing.check_was_published(ledger, company.published)
-                run = self._start(*latest_inputs(ledger), is_replay=True)
+            closing.check_was_published(ledger, company.published)
+            run = self._start(*latest_inputs(ledger), is_replay=True)
             run.build("findings")
-            closing.close_month(self.store, ledger, month, by, reason)
-            load_history(self.store, ledger)
+            self.freeze(month, by, reason)
             if plants := closing.plants_with_gaps_in_window(self.store, month):
                 self._say(f"The rolling totals of {some(plants)} lack months, and are frozen as incomplete.")
             run.build("reports")

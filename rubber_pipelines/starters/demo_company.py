@@ -110,7 +110,7 @@ def write_demo(folder: Path, last: date) -> None:
             _write_month(folder, plant, month, age, "CEMENT-1" if (plant, age) == ("TIRE", 1) else None)
     with Session(folder, through=months[-2]) as session:
         session.build("findings")
-        session.close_month(months[-2], "Demo (made up)", None)
+        session.freeze(months[-2], "Demo (made up)", None)
     _write_month(folder, "TIRE", months[-2], 1)
     for plant in ("TIRE", "HOSE", "TANKS"):
         _write_month(folder, plant, last, 0)

@@ -79,7 +79,8 @@ def test_below_detection_differs_from_no_factor(plant):
 def test_each_line_shows_its_own_arithmetic(plant):
     query = """
         SELECT max(abs(emitted_kg - quantity * unit_conversion * rubber_fraction * factor * adjustment
-            * (1 - capture_fraction + capture_fraction * control_pass_fraction)) / greatest(emitted_kg, 1e-30)) FROM emission_lines
+            * (1 - capture_fraction + capture_fraction * control_pass_fraction)) / greatest(emitted_kg, 1e-30))
+        FROM emission_lines
     """
     assert plant.value(query) < 1e-12
 

@@ -49,7 +49,8 @@ def screened(tmp_path_factory):
 def test_potential(screened, plant, tier, factors, with_controls, pollutant, tons, result):
     query = """
         SELECT potential_short_tons, result FROM potential_to_emit
-        WHERE plant_id = $plant AND tier = $tier AND factors = $factors AND with_controls = $controlled AND pollutant_id = $name
+        WHERE plant_id = $plant AND tier = $tier AND factors = $factors
+            AND with_controls = $controlled AND pollutant_id = $name
     """
     rows = screened.rows(query, plant=plant, tier=tier, factors=factors, controlled=with_controls, name=pollutant)
     assert rows == [(tons and close_to(tons), result)]

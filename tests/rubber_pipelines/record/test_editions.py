@@ -37,7 +37,8 @@ def test_only_a_change_makes_an_edition(history):
 def test_figures_as_known_at_a_time(history):
     query = """
         SELECT rolling_kg FROM emissions_history, (SELECT created_at FROM editions WHERE edition = $edition)
-        WHERE pollutant_id = 'VOC' AND month = '2025-02-01' AND known_from <= created_at AND coalesce(known_until > created_at, true)
+        WHERE pollutant_id = 'VOC' AND month = '2025-02-01'
+            AND known_from <= created_at AND coalesce(known_until > created_at, true)
     """
     assert [history.value(query, edition=n) for n in (1, 2, 3)] == close_to(
         [kg * MIXING_VOC for kg in (3e6, 3.5e6, 2.5e6)]
