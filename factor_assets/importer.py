@@ -1,17 +1,14 @@
 """Turns sheets laid out as agencies publish them into the rows of a factor set."""
 
-import csv
-import io
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 
 from factor_assets import labels
-from schemas.pollutants import PollutantIndex
-from schemas.problems import Finding, Problem, quoted
+from factor_assets.imported import Imported, key_of
+from schemas.problems import Problem, quoted
 from schemas.sheets import Cell, MergedCell, Sheet, cell_text
 from schemas.tables.library import LibraryFactor
-from schemas.text import as_text
 
 _CAS_HEADING = re.compile(r"cas(\b|_|rn).{0,20}$", re.I)
 _FIGURE = re.compile(r"\d|<|#|^(n\.?/?d|bdl|not det)", re.I)
@@ -23,47 +20,6 @@ class _FactorColumn:
     tested: str
     variant: str | None
     is_interpolated: bool
-
-
-@dataclass
-class Imported:
-    file: str
-    citation: str
-    pollutants: PollutantIndex
-    rows: dict[tuple[str, str | None, str, str], LibraryFactor] = field(default_factory=dict)
-    unplaced: list[Finding] = field(default_factory=list)
-    footnotes: list[str] = field(default_factory=list)
-
-    def leave(self, sheet: Sheet, row: int | None, message: str) -> None:
-        self.unplaced.append(
-            Finding(code="not_placed", source_file=self.file, source_sheet=sheet.name, source_row=row, message=message)
-        )
-
-    @property
-    def grinding_pm(self) -> list[LibraryFactor]:
-        return [row for row in self.rows.values() if (row.process, row.pollutant) == ("grinding", "PM")]
-
-    def mark_after_control(self, retread_pct: float | None) -> None:
-        for row in self.grinding_pm:
-            pct = retread_pct if row.variant == "retread" else None
-            self.rows[_key(row)] = replace(row, is_after_control=True, after_control_pct=pct)
-
-    def as_csv(self) -> bytes:
-        names = [column.name for column in LibraryFactor.table.typed_columns]
-        text = io.StringIO()
-        writer = csv.writer(text)
-        writer.writerow([*names, "note"])
-        for row in self.rows.values():
-            cells = [getattr(row, name) for name in names]
-            cells = [f"{each:.12E}" if isinstance(each, float) else each for each in cells]
-            if row.after_control_pct is not None:
-                cells[names.index("after_control_pct")] = f"{row.after_control_pct:g}%"
-            writer.writerow([as_text(each) for each in (*cells, self.pollutants[row.pollutant].name)])
-        return text.getvalue().encode("utf-8-sig")
-
-
-def _key(row: LibraryFactor) -> tuple[str, str | None, str, str]:
-    return row.process, row.variant, row.tested, row.pollutant
 
 
 def _heading(rows: Sequence[Sequence[Cell]], index: int, column: int) -> str:
@@ -149,7 +105,7 @@ def _read_row(
                 filter(None, [imported.citation, sheet.name and f"sheet {sheet.name}", f"row {number}"])
             ),
         )
-        earlier = imported.rows.setdefault(_key(made), made)
+        earlier = imported.rows.setdefault(key_of(made), made)
         if (earlier.kg_per_kg, earlier.is_below_detection) != (made.kg_per_kg, made.is_below_detection):
             imported.leave(sheet, number, f"{name} already has another value for {column.tested}, which was kept.")
 

@@ -1,20 +1,21 @@
 """One version of a feed file: its valid rows, its findings, and what was set aside."""
 
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date
 from functools import lru_cache
 from itertools import compress
 from typing import Any
 
 from plant_feeds.feeds import measurements, repeats
 from plant_feeds.feeds.throughput import ThroughputRules
+from plant_feeds.feeds.timing_and_layout import check_calendar, check_layout
 from plant_feeds.reading.blocks import Block
 from plant_feeds.reading.tables import TableFile, TableReader
 from plant_feeds.registry.model import Registry
-from schemas.problems import Finding, Problem, quoted, some
+from schemas.problems import Finding, Problem
 from schemas.table import Table
-from schemas.tables.feeds import FEED_ROWS, StackTestRun, Throughput
-from schemas.text import id_key, name_key
+from schemas.tables.feeds import FEED_ROWS, Throughput
+from schemas.text import id_key
 
 _MOST_FINDINGS = 200
 
@@ -37,6 +38,15 @@ class FeedReader:
 
     def read(self, path: str, content: bytes, received_on: date | None) -> FeedFile:
         """`received_on` is None for a plan, whose months lie ahead."""
+        try:
+            return self._read(path, content, received_on)
+        except (ArithmeticError, LookupError, TypeError, ValueError) as error:  # no one file may stop the other plants
+            file = TableFile(path)
+            message = f"The file could not be read ({error!r}). Copy its table into a new file, and report this."
+            file.note(Problem("unreadable_file", message), "error")
+            return self._hold_back(file)
+
+    def _read(self, path: str, content: bytes, received_on: date | None) -> FeedFile:
         file = self._tables.read(path, content, self._registry.plant_of_file(path))
         for block in file.blocks:
             if block.header.row_type is Throughput:
@@ -45,8 +55,8 @@ class FeedReader:
             else:
                 self._check_measurements(block)
             if received_on:
-                _check_calendar(block, received_on)
-            _check_layout(block)
+                check_calendar(block, received_on)
+            check_layout(block)
         cautions = [
             each for block in file.blocks for each in (*repeats.repeated_rows(block), *repeats.mixed_revisions(block))
         ]
@@ -147,54 +157,3 @@ def _shortened(errors: list[Finding]) -> list[Finding]:
         *errors[:_MOST_FINDINGS],
         *(each for each in errors[_MOST_FINDINGS:] if firsts[each.plant_id, each.month] is each),
     ]
-
-
-def _check_calendar(block: Block, received_on: date) -> None:
-    """Judged by the day of receipt, so that a forecast never turns into a record by waiting."""
-    current = (received_on + timedelta(days=1)).replace(day=1)  # somewhere it is already tomorrow
-    months = block.columns["month"]
-    if all(month < current for month in set(months) if month):
-        return
-    quantities = block.columns.get("quantity", [None] * len(months))
-    placeholders = set()
-    for index, month in enumerate(months):
-        if month and month >= current and block.header.months and quantities[index] == 0:
-            placeholders.add(month)
-        if month and month > current:
-            message = (
-                f"{month:%Y-%m} was in the future when the file came, on {received_on}. "
-                "Correct the month or remove the row."
-            )
-            block.add_problem(index, Problem("future_month", message))
-    placeholders -= {month for month, quantity in zip(months, quantities, strict=True) if quantity}
-    if current in months and current not in placeholders and block.header.row_type is not StackTestRun:
-        message = (
-            f"{current:%Y-%m} was not over when the file came, on {received_on}. Send it again when the month is whole."
-        )
-        block.warnings.append((block.numbers[months.index(current)], Problem("month_not_over", message)))
-    if placeholders:
-        message = (
-            f"The zeros under {some(f'{month:%Y-%m}' for month in sorted(placeholders))} "
-            "lie ahead and were not counted."
-        )
-        block.warnings.append((None, Problem("future_zeros", message)))
-        block.drop({index for index, month in enumerate(months) if month in placeholders})
-
-
-def _check_layout(block: Block) -> None:
-    header, sheet = block.header, block.sheet
-    if not (block.numbers or block.skipped):
-        block.warnings.append((None, Problem("no_rows", "The table has a header and no rows. Nothing was counted.")))
-    strays = [
-        name for name in header.unused if not any(word in name_key(name) for word in ("total", "ytd", "sum", "avg"))
-    ]
-    if header.months and strays:
-        message = f"The columns {some(map(quoted, strays))} were not read. If one is a month, head it like 2025-03."
-        block.warnings.append((None, Problem("unknown_column", message)))
-    last = len(header.cells) - 1
-    ends_in_figure = last in header.months or last == header.positions.get("quantity")
-    if sheet.ends_abruptly and ends_in_figure and len(sheet.rows) in block.numbers:
-        message = (
-            "The file ends in a figure with no line end, as a half-copied file does. Check that the figure is whole."
-        )
-        block.warnings.append((len(sheet.rows), Problem("abrupt_end", message)))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
+from plant_feeds.reading import limits
 from plant_feeds.reading.blocks import Block, Vocabulary, read_block
 from plant_feeds.reading.files import read_sheets
 from plant_feeds.reading.headers import Header, best_header, match_header
@@ -137,6 +138,9 @@ class TableReader:
         starts = [first, *(index for index in later if not self._header_at(sheet, index, plant).missing)]
         for start, stop in zip(starts, [*starts[1:], len(sheet.rows)], strict=True):
             header = self._header_at(sheet, start, plant)
+            if len(header.months) * (stop - start) > limits.ROWS:
+                file.note(limits.too_large(f"The table has over {limits.ROWS:,} quantities."), "error", sheet.name)
+                continue
             for problem in header.problems:
                 file.note(problem, "error", sheet.name, start + 1)
             block = read_block(header, sheet, start + 1, stop, self._vocabulary, plant)

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from rich.prompt import FloatPrompt, Prompt
 
-from factor_assets.importer import Imported, read_sheet
+from factor_assets.imported import Imported
+from factor_assets.importer import read_sheet
 from factor_assets.library import SHIPPED_SETS, Library
 from factor_assets.sets import printed
 from plant_feeds.reading.files import read_sheets

@@ -71,7 +71,11 @@ class Publication(Calculation):
         return Outcome(facts={"path": str(self.published), "size in MB": round(self.published.stat().st_size / 1e6, 1)})
 
     def reports(self) -> Outcome:
-        return Outcome(facts={"path": str(write_overview(self.store, self._company.reports))})
+        try:
+            return Outcome(facts={"path": str(write_overview(self.store, self._company.reports))})
+        except OSError as error:  # the figures are published by now, so the run has not failed
+            self._say(note := f"The overview could not be written ({error.strerror}), so it is out of date. Run again.")
+            return Outcome(facts={"problem": note})
 
     def alerts(self) -> Outcome:
         return Outcome(facts={"mail": send_digest(self._company, self.store, self._say)})

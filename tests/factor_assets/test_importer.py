@@ -6,7 +6,8 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from factor_assets.importer import Imported, read_sheet
+from factor_assets.imported import Imported
+from factor_assets.importer import read_sheet
 from factor_assets.library import Library
 from plant_feeds.reading.files import read_sheets
 from tests.support import Folder, close_to, command

@@ -67,5 +67,6 @@ def test_near_months_are_refused(text):
 )
 def test_no_row_crashes_the_reader_or_goes_unaccounted(pieces):
     file = read(HEADER + "007,2025-03,MIX-1,,5,lb\n" + "".join(pieces))
+    assert "unreadable_file" not in {finding.code for finding in file.findings}
     counted = [number for _, columns in file.rows for number in columns["source_row"]]
     assert 2 in counted or any(status == "held_back" for _, _, status, _ in file.set_aside)

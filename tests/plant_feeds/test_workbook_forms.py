@@ -123,6 +123,7 @@ def bomb():
         (lambda: xlsx([HEAD, *ROWS], change=lambda book: book["S0"].cell(1048576, 16384, "x")), "too_large"),
         (bomb, "too_large"),
         (lambda: b"a\n" * 500_001, "too_large"),
+        (lambda: b"plant,unit_id,unit,2025-01,2025-02\n" + b"a,b,c,1,2\n" * 250_001, "too_large"),
         (lambda: b"a," * 2_000, "too_large"),
         (lambda: bytes(50_000_001), "too_large"),
     ],

@@ -1,3 +1,4 @@
+import socket
 import subprocess
 import sys
 
@@ -132,3 +133,12 @@ def test_help_imports_nothing_heavy():
         "'duckdb'} & set(sys.modules)))"
     )
     assert "heavy: set()" in finish(start("--help", prelude=prelude)).text
+
+
+def test_ui_warns_beyond_loopback_and_names_a_port_in_use(company):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        texts = [
+            company.command("ui", "--host", host, "--port", taken.getsockname()[1]).text
+            for host in ("127.0.0.1", "0.0.0.0")
+        ]
+    assert [("no login" in text, "--port" in text) for text in texts] == [(False, True), (True, True)]

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from datetime import UTC, datetime
 
 import dagster as dg
@@ -9,7 +11,7 @@ from rubber_pipelines.orchestration import automation
 from rubber_pipelines.orchestration.location import build_definitions
 from schemas.storage.stages import SCHEMA_CHECK
 from schemas.tables.catalog import TABLES
-from tests.support import close_to, month
+from tests.support import ROOT, close_to, month
 
 THROUGH = {"resources": {"warehouse": {"config": {"through": "2025-02"}}}}
 
@@ -141,3 +143,9 @@ def test_upkeep_shows_closed_months_and_ends_dead_runs(plant, monkeypatch):
         result = automation.upkeep_sensor(Company(plant.path))(dg.build_sensor_context(instance))
         assert [event.partition for event in result.asset_events] == ["2025-01"]
         assert instance.get_run_by_id(dead.run_id).is_failure
+
+
+def test_the_workspace_file_loads_without_a_company(tmp_path):
+    validate = [sys.executable, "-m", "dagster", "definitions", "validate", "-w", ROOT / "workspace.yaml"]
+    result = subprocess.run(validate, cwd=tmp_path, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
