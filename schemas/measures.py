@@ -112,10 +112,5 @@ def kg_per_litre(density: float, unit: str) -> float:
     return density * kg / per.litres
 
 
-def usual_mass(country: str | None) -> tuple[str, float]:
-    """The unit in which a plant's people read annual totals, and its size in kg."""
-    return ("short_ton", KG_PER_SHORT_TON) if country == "US" else ("tonne", 1000.0)
-
-
 def label(unit: str) -> str:
     return _LABELS.get(unit, unit.replace("_", " "))

@@ -5,9 +5,10 @@ from pathlib import Path
 from rubber_pipelines.cli.terminal import print_table, say, say_all, working
 from rubber_pipelines.company import Company
 from rubber_pipelines.compliance.headroom import HORIZON_MONTHS
+from rubber_pipelines.reports.usual_masses import usual_masses
 from rubber_pipelines.run.rehearsal import project_plan, rehearse
 from rubber_pipelines.warehouse.publishing import read_published
-from schemas.measures import find_mass, label
+from schemas.measures import label
 from schemas.months import spelled
 from schemas.problems import UserError, quoted, suggestion
 from schemas.storage.store import Store
@@ -37,7 +38,7 @@ def print_headroom(company: Company, plan: Path | None) -> None:
     notes: list[str] = []
     with read_published(company.published) as store:
         rooms = store.records(Headroom)
-        mass = dict(store.tuples("SELECT plant_id, if(country = 'US', 'lb', 'kg') FROM plants"))
+        masses = usual_masses(store)
     if plan:
         with working("Projecting"):
             rooms, notes = project_plan(company, plan)
@@ -53,7 +54,7 @@ def print_headroom(company: Company, plan: Path | None) -> None:
             label(room.limit_unit),
             room.throughput_pct and f"{show(room.throughput_pct, 3)}%",
             room.throughput_kg
-            and f"{show(room.throughput_kg / find_mass(mass[room.plant_id])[1])} {mass[room.plant_id]}",
+            and f"{show(room.throughput_kg / masses[room.plant_id].small_kg)} {masses[room.plant_id].small}",
             spelled(room.crossing_month) or (f"not in {HORIZON_MONTHS} months" if room.is_projected else "unknown"),
             None if room.is_complete else "incomplete",
         )

@@ -1,5 +1,8 @@
 """The commands that a new user starts with."""
 
+import shlex
+import shutil
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -10,11 +13,17 @@ from rubber_pipelines.cli.arguments import Folder, Month, Plant, company_at, mon
 app = typer.Typer()
 
 
+def _program() -> str:
+    """How to start us again. After `make demo` the environment is not active, and the bare name is not found."""
+    called = Path(sys.argv[0])
+    if called.name != "rubber-pipelines" or shutil.which(called.name):
+        return "rubber-pipelines"
+    return shlex.quote(str(called))
+
+
 @app.command()
 def demo(folder: Annotated[Path, typer.Argument(help="Where to put it.")] = Path("demo")) -> None:
     """Make a made-up company, and run it."""
-    import shlex
-
     from rubber_pipelines.cli.inventory import run_inventory
     from rubber_pipelines.cli.summary import print_summary
     from rubber_pipelines.cli.terminal import say, working
@@ -30,6 +39,7 @@ def demo(folder: Annotated[Path, typer.Argument(help="Where to put it.")] = Path
     say("This company is made up: its plants, quantities and limits. The emission factors are the published ones.\n")
     print_summary(company)
     name = shlex.quote(str(folder))
+    program = _program()
     say("\nTry next:")
     for command, purpose in (
         (f"ui {name}", "the Dagster UI"),
@@ -38,7 +48,7 @@ def demo(folder: Annotated[Path, typer.Argument(help="Where to put it.")] = Path
         (f"report {name}", "each plant's Excel record"),
         ("init my-company", "start on your own data"),
     ):
-        say(f"  rubber-pipelines {command:<34} # {purpose}")
+        say(f"  {program} {command:<34} # {purpose}")
 
 
 @app.command()

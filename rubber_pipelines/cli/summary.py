@@ -31,7 +31,7 @@ def print_summary(company: Company) -> int:
             each.plant.plant_id,
             each.status,
             *("no data" if total is None else total for total in each.totals.values()),
-            label(each.unit),
+            label(each.unit) + ("" if each.month == through else f", through {each.month:%Y-%m}"),
             each.months_missing or None,
         )
         for each in standings[: _MOST["plants"]]
@@ -42,7 +42,7 @@ def print_summary(company: Company) -> int:
     else:
         say("No plant has figures yet. Put a feed in feeds/, for a month that has finished.")
     if any(each.is_partial_hap for each in standings):
-        say("HAP rests on a partial list where the default factors are used; see docs/methods.md.")
+        say("HAP rests on a partial list where the default factors are used; see docs/factors.md.")
     errors, missing = (
         [each for each in findings if each.is_error],
         [each for each in findings if each.code == "missing_data"],

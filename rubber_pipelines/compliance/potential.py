@@ -104,7 +104,7 @@ def _screen(
         if significant(actual.get(name, 0)) > significant(kg):
             kg, notes = actual[name], []
             doubts.append("This is what the last 12 months emitted, which is more than the capacities and limits give.")
-        is_known = bool(scenario.options) or kg > 0
+        is_known = kg > 0 or (bool(scenario.options) and not scenario.gaps)
         threshold = (
             SINGLE_HAP_TONS if name in singles else TOTAL_HAP_TONS if name == "HAP" else site.plant.major_source_tons
         )

@@ -12,6 +12,7 @@ from rubber_pipelines.orchestration.event_log import reusing_connections
 from rubber_pipelines.orchestration.instance import dagster_home
 from rubber_pipelines.orchestration.inventory import JOB_NAME, inventory_assets, inventory_job
 from rubber_pipelines.orchestration.resource import open_session
+from rubber_pipelines.run.errors import INTERRUPTED
 from schemas.problems import UserError
 
 _SILENT = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
@@ -29,6 +30,13 @@ def _instance(company: Company, say: Callable[[str], None]) -> dg.DagsterInstanc
     return instance
 
 
+def _why_stopped(result: dg.ExecuteInProcessResult) -> str:
+    causes = [error for event in result.get_step_failure_events() if (error := event.step_failure_data.error)]
+    if all(each.cls_name == dg.DagsterExecutionInterruptedError.__name__ for each in causes):
+        return INTERRUPTED
+    return f"The run was stopped. {' '.join(each.message for each in causes)}"
+
+
 def execute_inventory(
     company: Company, through: date | None, say: Callable[[str], None], progress: Progress = iter
 ) -> None:
@@ -41,7 +49,4 @@ def execute_inventory(
         with reusing_connections(), _instance(company, say) as instance:
             result = definitions.resolve_job_def(JOB_NAME).execute_in_process(_SILENT, instance, raise_on_error=False)
         if not result.success:
-            causes = [event.step_failure_data.error for event in result.get_step_failure_events()]
-            raise session.error or UserError(
-                f"The run was stopped. {' '.join(each.message for each in causes if each)}"
-            )
+            raise session.error or UserError(_why_stopped(result))

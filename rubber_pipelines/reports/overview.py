@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 from rubber_pipelines.reports.charts import Point, trend_chart
 from rubber_pipelines.reports.standing import Standing, plant_standings
-from schemas.measures import label, usual_mass
+from schemas.measures import label
 from schemas.months import WINDOW, add_months
 from schemas.pollutants import HEADLINE
 from schemas.problems import Finding
@@ -42,7 +42,7 @@ def _charts(store: Store, standings: list[Standing], since: date, names: dict[st
     totals = _by_plant(store.dicts(query, since=since), "pollutant_id")
     charts: dict[str, list[_Chart]] = defaultdict(list)
     for standing in standings:
-        plant_id, size = standing.plant.plant_id, usual_mass(standing.plant.country)[1]
+        plant_id, size = standing.plant.plant_id, standing.masses.large_kg
         for limit in standing.limits:
             rows = [row for row in limits[plant_id, limit.limit_id] if row["limit_unit"] == limit.limit_unit]
             points = [Point(row["month"], row["value"], row["is_complete"], row["limit_value"]) for row in rows]

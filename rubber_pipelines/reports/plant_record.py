@@ -8,7 +8,8 @@ from typing import Any
 from xlsxwriter.utility import xl_range
 
 from rubber_pipelines.reports.spreadsheets import Book, file_stem, new_book
-from schemas.measures import MEASURES, label, usual_mass
+from rubber_pipelines.reports.usual_masses import UsualMasses, usual_masses
+from schemas.measures import label
 from schemas.months import WINDOW, add_months, month_range
 from schemas.pollutants import HEADLINE
 from schemas.problems import UserError, place
@@ -28,11 +29,10 @@ _SAMPLE_STEPS = {
 
 
 class _Record:
-    def __init__(self, store: Store, book: Book, plant: Plant, month: date) -> None:
+    def __init__(self, store: Store, book: Book, plant: Plant, month: date, masses: UsualMasses) -> None:
         self.store, self.book, self.plant, self.month = store, book, plant, month
-        self.large, self.large_kg = usual_mass(plant.country)
-        self.small = "lb" if plant.country == "US" else "kg"
-        self.small_kg = MEASURES[self.small].kg or 1
+        self.large, self.large_kg = masses.large, masses.large_kg
+        self.small, self.small_kg = masses.small, masses.small_kg
         # Enough months for each of the last 12 rolling totals to be a formula over cells.
         self.months = month_range(max(plant.first_month, add_months(month, 2 - 2 * WINDOW)), month)
 
@@ -41,7 +41,7 @@ class _Record:
         return self.store.tuples(query, plant=self.plant.plant_id, month=self.month, **bounds)
 
     def summary(self) -> None:
-        sheet = self.book.sheet("Summary", [24, 26, 15, 18, 10, 18, 14, 14, 40])
+        sheet = self.book.sheet("Summary", [24, 26, 18, 30, 10, 18, 14, 14, 40])
         edition = self.store.dicts("FROM editions ORDER BY edition DESC LIMIT 1")[0]
         closes = self.store.dicts("FROM closed_months WHERE month = $month", month=self.month)
         state = "This month is not closed."
@@ -57,15 +57,14 @@ class _Record:
             [f"Figures of edition {edition['edition']}, made on {edition['created_at']:%Y-%m-%d}. {state}"],
             "plain",
         )
-        self.book.put(sheet, 3, ["12-month total", label(self.large).capitalize(), "Months missing", "Note"], "header")
+        self.book.header(sheet, 3, ["12-month total", label(self.large).capitalize(), "Months missing", "Note"], (1, 2))
         for row, (name, kg, missing, is_partial) in enumerate(self._rows(sql_file(__package__, "record_totals")), 4):
             self.book.put(sheet, row, [name])
             self.book.put(sheet, row, [_NO_DATA if kg is None else kg / self.large_kg], "number", 1)
             self.book.put(sheet, row, [missing], first=2)
             self.book.put(sheet, row, ["Rests on a partial list of HAP." if is_partial else None], "plain", 3)
-        self.book.put(
-            sheet, 8, ["Limit", "Of", "Period", "Value", "Must be", "Limit", "Unit", "Status", "Citation"], "header"
-        )
+        names = ["Limit", "Of", "Period", "Value", "Must be", "Limit", "Unit", "Status", "Citation"]
+        self.book.header(sheet, 8, names, (3, 5))
         for row, limit in enumerate(
             self._rows(sql_file(__package__, "record_limits")) or [("No limits are in the registry.",)], 9
         ):
@@ -74,7 +73,7 @@ class _Record:
     def _across(self, name: str, title: str, columns: dict[str, float]) -> Any:
         sheet = self.book.sheet(name, [*columns.values(), *[16] * len(self.months)])
         self.book.put(sheet, 0, [title], "title")
-        self.book.put(sheet, 1, [*columns, *self.months], "header")
+        self.book.header(sheet, 1, [*columns, *self.months])
         sheet.freeze_panes(2, len(columns))
         sheet.fit_to_pages(1 + (len(self.months) > WINDOW), 0)
         sheet.repeat_columns(0, len(columns) - 1)
@@ -152,7 +151,7 @@ class _Record:
                 "adjustment": line["adjustment_reason"],
                 "control_pass_fraction": line["controls"] or "No control device.",
             }
-            self.book.put(sheet, 1, [about, "Figure", "Source"], "header")
+            self.book.header(sheet, 1, [about, "Figure", "Source"], (1,))
             for row, (name, step) in enumerate(_SAMPLE_STEPS.items(), 2):
                 self.book.put(sheet, row, [step.format(**line), None, sources.get(name)])
                 self.book.put(sheet, row, [line[name]], "general", 1)
@@ -218,9 +217,10 @@ def write_records(store: Store, month: date, reports: Path) -> list[Path]:
     if not plants:
         raise UserError(f"No plant has records for {month:%Y-%m}. Choose a month that the inventory covers.")
     paths = [reports / f"{month:%Y-%m}" / f"{file_stem(plant.plant_id)}-edition-{edition}.xlsx" for plant in plants]
+    masses = usual_masses(store)
     for plant, path in zip(plants, paths, strict=True):
         with new_book(path) as book:
-            record = _Record(store, book, plant, month)
+            record = _Record(store, book, plant, month, masses[plant.plant_id])
             for write in (
                 record.summary,
                 record.emissions,

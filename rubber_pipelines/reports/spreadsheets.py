@@ -2,7 +2,7 @@
 
 import io
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
@@ -12,21 +12,20 @@ import xlsxwriter
 
 from schemas.storage.files import write_file
 
+_HEADER = {"bold": True, "bg_color": "#E8EDF2", "bottom": 1}
+_FIGURE = {"align": "right", "indent": 1}
 _FORMATS: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14},
-    "header": {
-        "bold": True,
-        "bg_color": "#E8EDF2",
-        "bottom": 1,
-    },
-    "month_header": {"bold": True, "bg_color": "#E8EDF2", "bottom": 1, "num_format": "mmm yyyy", "align": "right"},
+    "header": _HEADER,
+    "figure_header": {**_HEADER, **_FIGURE},
+    "month_header": {**_HEADER, **_FIGURE, "num_format": "mmm yyyy"},
     "bold": {"bold": True},
     "plain": {},
     "wrapped": {"text_wrap": True},
     "text": {"num_format": "@"},
     "month": {"num_format": "mmm yyyy", "align": "left"},
-    "number": {"num_format": "[=0]0_);[<0.1]0.00E+00_);#,##0.000_)", "align": "right"},
-    "general": {"align": "right", "indent": 1},
+    "number": {**_FIGURE, "num_format": "[=0]0;[<0.1]0.00E+00;#,##0.000"},
+    "general": _FIGURE,
 }
 
 
@@ -58,9 +57,15 @@ class Book:
                 text += " " if text.startswith("<r>") and text.endswith("</r>") else ""
                 sheet.write_string(row, column, text, self.formats[style or "wrapped"])
 
+    def header(self, sheet: Any, row: int, names: Sequence[str | date], figures: Container[int] = ()) -> None:
+        """`figures` are the columns of numbers, whose names stand on the right as they do."""
+        for column, name in enumerate(names):
+            self.put(sheet, row, [name], "figure_header" if column in figures else "header", column)
+
     def table(self, name: str, columns: Mapping[str, float], rows: Sequence[Sequence[Any]]) -> None:
         sheet = self.sheet(name, list(columns.values()))
-        self.put(sheet, 0, list(columns), "header")
+        figures = {column for row in rows for column, cell in enumerate(row) if isinstance(cell, (int, float))}
+        self.header(sheet, 0, list(columns), figures)
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
         for number, row in enumerate(rows or [["None."]], 1):

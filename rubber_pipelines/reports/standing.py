@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 
-from schemas.measures import label, usual_mass
+from rubber_pipelines.reports.usual_masses import UsualMasses, usual_masses
+from schemas.measures import label
 from schemas.months import WINDOW, add_months
 from schemas.pollutants import HEADLINE
 from schemas.problems import Finding, counted, some
@@ -24,6 +25,7 @@ class Standing:
     plant: Plant
     month: date
     is_closed: bool
+    masses: UsualMasses
     totals: dict[str, float | None] = field(default_factory=lambda: dict.fromkeys(HEADLINE))
     """Rolling HAP, VOC and PM, in `unit`."""
     months_missing: int = 0
@@ -39,7 +41,7 @@ class Standing:
 
     @property
     def unit(self) -> str:
-        return usual_mass(self.plant.country)[0]
+        return self.masses.large
 
     @property
     def status(self) -> str:
@@ -98,17 +100,20 @@ class Standing:
 def plant_standings(store: Store) -> list[Standing]:
     """The most pressing first."""
     months = dict(store.tuples("SELECT plant_id, max(month) FROM plant_months GROUP BY ALL"))
-    through = max(months.values(), default=date.min)
+    through, masses = max(months.values(), default=date.min), usual_masses(store)
     standings = {
         plant.plant_id: Standing(
-            plant, months[plant.plant_id], months[plant.plant_id] < through and plant.source_file != "feeds"
+            plant,
+            months[plant.plant_id],
+            is_closed=months[plant.plant_id] < through and plant.source_file != "feeds",
+            masses=masses[plant.plant_id],
         )
         for plant in store.records(Plant)
         if plant.plant_id in months
     }
     for row in store.dicts(f"FROM rolling_emissions {_LATEST} WHERE pollutant_id IN ('HAP', 'VOC', 'PM')"):
         own = standings[row["plant_id"]]
-        own.totals[row["pollutant_id"]] = row["emitted_kg"] and row["emitted_kg"] / usual_mass(own.plant.country)[1]
+        own.totals[row["pollutant_id"]] = row["emitted_kg"] and row["emitted_kg"] / own.masses.large_kg
         own.months_missing = row["months_missing"]
         own.is_partial_hap |= row["is_partial_hap"]
     for limit in store.records(

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from schemas.problems import UserError
 
 _SAFE = "The archive and the earlier output are whole."
+INTERRUPTED = "The work was interrupted, and nothing is lost. Run it again when you are ready."
 
 
 def in_plain_words(error: BaseException) -> str | None:
@@ -14,6 +15,8 @@ def in_plain_words(error: BaseException) -> str | None:
     if isinstance(error, UserError):
         return str(error)
     text = str(error).partition("\n")[0]
+    if text == "Query interrupted":  # what DuckDB makes of Ctrl-C
+        return INTERRUPTED
     is_full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
     if is_full or any(words in text.lower() for words in ("no space left", "disk is full", "file too large")):
         return f"The disk is full. {_SAFE} Free some space and run again."

@@ -4,7 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from rubber_pipelines.reports.standing import plant_standings
-from schemas.measures import label, usual_mass
+from rubber_pipelines.reports.usual_masses import usual_masses
+from schemas.measures import label
 from schemas.storage.stages import Outcome, Stages, Verdict
 from schemas.storage.store import Store
 
@@ -51,11 +52,12 @@ _PLANTS_PLOTTED = 25
 
 
 def _rolling(store: Store, outcome: Outcome) -> Outcome:
-    rows = store.dicts(f"FROM rolling_emissions JOIN plants USING (plant_id) {_HEADLINE}")
+    rows, masses = store.dicts(f"FROM rolling_emissions {_HEADLINE}"), usual_masses(store)
     by_plant: dict[str, dict[str, Any]] = {}
     facts = dict(outcome.facts)
     for row in rows:
-        plant_id, (unit, kg) = row["plant_id"], usual_mass(row["country"])
+        plant_id = row["plant_id"]
+        unit, kg = masses[plant_id].large, masses[plant_id].large_kg
         total = row["emitted_kg"] and row["emitted_kg"] / kg
         shown = by_plant.setdefault(
             plant_id, {"plant": plant_id, "unit": label(unit), "months missing": row["months_missing"]}

@@ -62,6 +62,12 @@ def test_a_partial_hap_list_never_makes_a_plant_minor(screened):
     ) == [("undetermined",)]
 
 
+def test_what_only_unscreened_units_emit_is_unknown_and_not_zero(company):
+    company.one_plant("P,CAL,calendering,10,lb\nP,MIX,mixing,,", columns=",capacity_per_hour,capacity_unit").run()
+    query = "SELECT DISTINCT potential_short_tons, result FROM potential_to_emit WHERE pollutant_id = 'PM'"
+    assert company.rows(query) == [(None, "undetermined")]
+
+
 def test_the_command_ranks_and_says_what_is_lacking(screened):
     text = screened.command("screen").text
     for words in (

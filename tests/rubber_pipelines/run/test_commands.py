@@ -94,6 +94,14 @@ def test_from_init_to_a_filled_in_template(tmp_path):
     assert company.run().kg("VOC") == close_to(106)
 
 
+def test_one_feed_alone_is_shown_in_its_own_units_and_through_its_own_month(company):
+    company.write("feeds/a.csv", "plant,month,process,qty,uom\nA,2025-01,mixing,2000000,lb\nB,2025-02,mixing,1,tonne")
+    lines = {line.split()[0]: line for line in company.command("run", "--through", "2025-02").text.splitlines() if line}
+    assert ("0.106 " in lines["A"], "short tons, through 2025-01" in lines["A"]) == (True, True)
+    assert ("tonnes" in lines["B"], "through" in lines["B"]) == (True, False)
+    assert "short tons, through Jan 2025" in (company.path / "output/reports/overview.html").read_text("utf-8")
+
+
 def test_check_sees_conflicts_and_registry_tables(company, tmp_path):
     company.one_plant().feed("P,2025-01,MIX,,1,kg")
     company.run()

@@ -98,6 +98,24 @@ def test_a_killed_close_has_happened_or_has_not(corrected, point, is_closed):
     assert corrected.command("verify").status == 0
 
 
+@pytest.mark.parametrize(
+    "work", ["import time; time.sleep(60)", "self.store.value('SELECT sum(range) FROM range(10000000000000)')"]
+)
+def test_ctrl_c_is_no_fault(corrected, work):
+    prelude = f"""
+        import os, signal, threading
+        from rubber_pipelines.run.calculation import Calculation
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        def attempt(self, stage):
+            threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
+            {work}
+        Calculation._attempt = attempt
+    """
+    result = finish(start("run", corrected.path, *THROUGH, prelude=prelude))
+    assert (result.status, result.text.count("\n"), "was interrupted" in result.text) == (2, 1, True), result.text
+    assert_recovers(corrected)
+
+
 def test_an_edition_that_was_never_published_cannot_be_closed(corrected):
     with Session(corrected.path, month("2025-01")) as session:
         session.build("editions")
