@@ -61,7 +61,7 @@ class _Record:
         for row, (name, kg, missing, is_partial) in enumerate(self._rows(sql_file(__package__, "record_totals")), 4):
             self.book.put(sheet, row, [name])
             self.book.put(sheet, row, [_NO_DATA if kg is None else kg / self.large_kg], "number", 1)
-            self.book.put(sheet, row, [missing], first=2)
+            self.book.put(sheet, row, [missing], "whole", 2)
             self.book.put(sheet, row, ["Rests on a partial list of HAP." if is_partial else None], "plain", 3)
         names = ["Limit", "Of", "Period", "Value", "Must be", "Limit", "Unit", "Status", "Citation"]
         self.book.header(sheet, 8, names, (3, 5))
@@ -135,7 +135,8 @@ class _Record:
         for row, (key, by_month) in enumerate(quantities.items(), 2):
             self.book.put(sheet, row, key)
             cells = [by_month.get(month, _NO_DATA if (key[0], month) in missing else None) for month in self.months]
-            self.book.put(sheet, row, cells, "number", 4)
+            is_whole = all(quantity.is_integer() for quantity in by_month.values())
+            self.book.put(sheet, row, cells, "whole" if is_whole else "number", 4)
 
     def sample(self) -> None:
         sheet = self.book.sheet("Sample calculation", [46, 18, 110])

@@ -25,6 +25,7 @@ _FORMATS: dict[str, dict[str, Any]] = {
     "text": {"num_format": "@"},
     "month": {"num_format": "mmm yyyy", "align": "left"},
     "number": {**_FIGURE, "num_format": "[=0]0;[<0.1]0.00E+00;#,##0.000"},
+    "whole": {**_FIGURE, "num_format": "#,##0"},
     "general": _FIGURE,
 }
 
