@@ -39,7 +39,7 @@ class Book:
         sheet = self.workbook.add_worksheet(name)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
-        sheet.set_footer("&A, page &P of &N")
+        sheet.set_footer("&C&A, page &P of &N")
         for column, width in enumerate(widths):
             sheet.set_column(column, column, width)
         return sheet

@@ -91,9 +91,8 @@ def test_closing_and_withdrawing_are_jobs(plant):
     by = {"ops": {"closed_months": {"config": {"by": "Tester"}}}}
     refused = execute(plant, "close_month", {"ops": {"close": {"config": {"month": "2025-02", "by": "Tester"}}}})
     assert "state a reason" in refused.failure_data_for_node("close").error.message
-    defined = definitions(plant)
-    asset = defined.resolve_assets_def("closed_months")
-    assert dg.materialize([asset], by, resources=defined.resources, partition_key="2025-01").success
+    asset = definitions(plant).resolve_assets_def("closed_months")
+    assert dg.materialize([asset], by, partition_key="2025-01").success
     assert plant.rows("SELECT month, closed_by FROM closed_months") == [(month("2025-01"), "Tester")]
     settings = {"file": "feeds/feed.csv", "reason": "Test data", "by": "Tester"}
     assert execute(plant, "withdraw_file", {"ops": {"withdraw": {"config": settings}}}).success
