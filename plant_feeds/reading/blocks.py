@@ -14,7 +14,7 @@ from plant_feeds.reading.layouts import HEADER_MEASURE, is_year_at_odds, lay_out
 from plant_feeds.reading.non_data import LABEL_COLUMNS, names_a_unit, reason_to_skip, says_total
 from plant_feeds.reading.numbers import NumberDoubt, decimal_marks
 from plant_feeds.reading.row_shapes import misshapen_rows
-from schemas.measures import find_measure
+from schemas.measures import find_measure, is_measure
 from schemas.problems import Problem, quoted
 from schemas.sheets import Cell, Sheet, cell_text
 from schemas.table import NUMERIC_KINDS, Column, Kind
@@ -152,7 +152,8 @@ def _check_agreement(block: Block, cells: dict[str, Sequence[Cell]]) -> None:
         own = cell_text(cells["unit"][index])
         if usual and not _same_measure(own, usual):
             message = f"The row's unit is {quoted(own)}, but the header says {quoted(usual)}. Keep the right one."
-            block.add_problem(index, Problem("units_disagree", message))
+            hint = "" if is_measure(own) else " If that column names the emission unit, head it unit_id."
+            block.add_problem(index, Problem("units_disagree", message + hint))
     for index, year in enumerate(cells.get(YEAR, ()) if "month" in cells else ()):
         if is_year_at_odds(cells["month"][index], year):
             block.columns["month"][index] = None

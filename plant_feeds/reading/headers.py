@@ -1,8 +1,8 @@
 """Recognises a header row: which kind of table it heads, and which cell holds which column."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache
 
@@ -34,6 +34,10 @@ class Header:
     """Columns that hold one month's quantities."""
     missing: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+
+    @property
+    def has_measure(self) -> bool:
+        return any(index in self.measures for index in [self.positions.get("quantity"), *self.months])
 
     @property
     def unused(self) -> list[str]:
@@ -158,7 +162,7 @@ def match_header(
             _find_month_columns(header, above)
             _check_month_columns(header)
         _find_quantity_by_unit(header, found)
-        has_measure = any(index in header.measures for index in [header.positions.get("quantity"), *header.months])
+        has_measure = header.has_measure
         is_plain_unit = "unit" in found and found["unit"][0][0] == 0
         # Beside a UOM column, or a unit in the header, a column named Unit is the emission unit.
         if (
@@ -177,6 +181,20 @@ def match_header(
     header.missing += [each.name for each in row_type.table.typed_columns if not (each.optional or each.name in given)]
     _check_rivals(header, found)
     return header
+
+
+def settle_unit_column(header: Header, rows: Sequence[Sequence[Cell]], is_known: Callable[[str], bool]) -> Header:
+    """Beside Process and `Qty (lb)`, only its cells can tell whether Unit is the emission unit or a second measure."""
+    positions = dict(header.positions)
+    if header.row_type is not Throughput or "unit_id" in positions or "unit" not in positions or not header.has_measure:
+        return header
+    at = positions["unit_id"] = positions.pop("unit")
+    texts = {cell_text(row[at]) for row in rows if len(row) > at}
+    return (
+        replace(header, positions=positions)
+        if any(map(is_known, texts)) and not any(map(is_measure, texts))
+        else header
+    )
 
 
 def best_header(candidates: Sequence[Header]) -> Header:

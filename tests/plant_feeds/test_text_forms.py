@@ -41,6 +41,10 @@ SAME = {
         " Site ,PERIOD,Equipment,Shift,Qty,UOM\n007,2025-03,mix-1 ,A,1234.5,LBS\n007,2025-04,MIX-1,B,2000,Pounds\n"
     ),
     "unit beside uom": CLEAN.replace("unit_id", "Unit").replace("quantity,unit", "Quantity,UOM"),
+    "unit beside process": (
+        "Plant,Month,Unit,Process,Qty (lb)\n007,2025-03,MIX-1,mixing,1234.5\n007,2025-04,MIX-1,mixing,2000\n"
+    ),
+    "measure twice": "Plant,Month,Unit,Process,Qty (lb)\n007,2025-03,lb,mixing,1234.5\n007,2025-04,lbs,mixing,2000\n",
     "own names": CLEAN.replace("quantity", "Menge").replace("007", "Werk 7").replace("MIX-1", "banbury"),
     "plant by name": CLEAN.replace("007", "Akron"),
     "process": CLEAN.replace("unit_id", "process").replace("MIX-1", "Mixing"),
@@ -177,6 +181,7 @@ def test_a_row_of_no_known_plant_or_month_holds_back_the_file(row, code):
         (CLEAN + "007,9999-12,01,,5,lb\n", "future_month"),
         (CLEAN.replace("unit_id", "process").replace("MIX-1", "milling"), "ambiguous_process"),
         (CLEAN.replace("quantity", "Quantity (kg)"), "units_disagree"),
+        ("Plant,Month,Unit,Process,Qty (lb)\n007,2025-03,pallets,mixing,5\n", "units_disagree"),
         ("plant,month,unit_id,Qty (1000 lb)\n007,2025-03,01,5\n", "unknown_unit_of_measure"),
         ("plant,month,unit_id,Qty,Weight,UOM\n007,2025-03,01,5,6,lb\n", "ambiguous_header"),
         ("plant,month,unit_id,unit,quantity,note\n007,2025-03,01,lb,1,234,\n007,2025-04,01,lb,5,\n", "too_many_cells"),
