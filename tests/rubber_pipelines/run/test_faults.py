@@ -98,17 +98,16 @@ def test_a_killed_close_has_happened_or_has_not(corrected, point, is_closed):
     assert corrected.command("verify").status == 0
 
 
-@pytest.mark.parametrize(
-    "work", ["import time; time.sleep(60)", "self.store.value('SELECT sum(range) FROM range(10000000000000)')"]
-)
+@pytest.mark.parametrize("work", ["time.sleep(0.1)", "self.store.value('SELECT sum(range) FROM range(100000000)')"])
 def test_ctrl_c_is_no_fault(corrected, work):
     prelude = f"""
-        import os, signal, threading
+        import os, signal, threading, time
         from rubber_pipelines.run.calculation import Calculation
         signal.signal(signal.SIGINT, signal.default_int_handler)
         def attempt(self, stage):
             threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
-            {work}
+            for _ in range(600):  # short pieces, since DuckDB may finish one before it stops
+                {work}
         Calculation._attempt = attempt
     """
     result = finish(start("run", corrected.path, *THROUGH, prelude=prelude))
