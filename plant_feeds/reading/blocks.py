@@ -9,7 +9,7 @@ from typing import Any
 
 from plant_feeds.reading.cells import about, checked_number, highest, parse_cell
 from plant_feeds.reading.dates import DateDoubt, DateEvidence
-from plant_feeds.reading.headers import YEAR, Header
+from plant_feeds.reading.headers import YEAR, Header, settle_unit_column
 from plant_feeds.reading.layouts import HEADER_MEASURE, is_year_at_odds, lay_out
 from plant_feeds.reading.non_data import LABEL_COLUMNS, names_a_unit, reason_to_skip, says_total
 from plant_feeds.reading.numbers import NumberDoubt, decimal_marks
@@ -203,8 +203,9 @@ def read_block(
     header: Header, sheet: Sheet, start: int, stop: int, vocabulary: Vocabulary, plant: str | None = None
 ) -> Block:
     """Read `sheet.rows[start:stop]`. `plant` stands in for a missing plant column."""
-    block, width = Block(header, sheet), len(header.cells)
     source = sheet.rows[start:stop]
+    header = settle_unit_column(header, source, vocabulary.is_known)
+    block, width = Block(header, sheet), len(header.cells)
     widths = set(map(len, source))
     rows: list[Sequence[Cell]] = (
         list(source) if widths == {width} else [[*row, *[""] * (width - len(row))] for row in source]

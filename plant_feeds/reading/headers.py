@@ -162,18 +162,17 @@ def match_header(
             _find_month_columns(header, above)
             _check_month_columns(header)
         _find_quantity_by_unit(header, found)
-        has_measure = header.has_measure
         is_plain_unit = "unit" in found and found["unit"][0][0] == 0
         # Beside a UOM column, or a unit in the header, a column named Unit is the emission unit.
         if (
             is_plain_unit
             and "unit_id" not in found
-            and (len(found["unit"]) > 1 or (has_measure and "process" not in found))
+            and (len(found["unit"]) > 1 or (header.has_measure and "process" not in found))
         ):
             found["unit_id"] = [found["unit"].pop(0)]
             header.positions.pop("unit")
             header.positions |= {name: rivals[0][1] for name, rivals in found.items() if rivals}
-        given = {*header.positions, *(["month", "quantity"] if header.months else []), *(["unit"] * has_measure)}
+        given = {*header.positions, *(["month", "quantity"] if header.months else []), *(["unit"] * header.has_measure)}
         header.missing += [] if given & {"unit_id", "process"} else ["unit_id or process"]
     else:
         given = set(header.positions)
@@ -185,16 +184,13 @@ def match_header(
 
 def settle_unit_column(header: Header, rows: Sequence[Sequence[Cell]], is_known: Callable[[str], bool]) -> Header:
     """Beside Process and `Qty (lb)`, only its cells can tell whether Unit is the emission unit or a second measure."""
-    positions = dict(header.positions)
+    positions = header.positions
     if header.row_type is not Throughput or "unit_id" in positions or "unit" not in positions or not header.has_measure:
         return header
-    at = positions["unit_id"] = positions.pop("unit")
-    texts = {cell_text(row[at]) for row in rows if len(row) > at}
-    return (
-        replace(header, positions=positions)
-        if any(map(is_known, texts)) and not any(map(is_measure, texts))
-        else header
-    )
+    texts = {cell_text(row[positions["unit"]]) for row in rows if len(row) > positions["unit"]}
+    if any(map(is_measure, texts)) or not any(map(is_known, texts)):
+        return header
+    return replace(header, positions={"unit_id" if name == "unit" else name: at for name, at in positions.items()})
 
 
 def best_header(candidates: Sequence[Header]) -> Header:

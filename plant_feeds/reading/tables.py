@@ -7,7 +7,7 @@ from functools import lru_cache
 from plant_feeds.reading import limits
 from plant_feeds.reading.blocks import Block, Vocabulary, read_block
 from plant_feeds.reading.files import read_sheets
-from plant_feeds.reading.headers import Header, best_header, match_header, settle_unit_column
+from plant_feeds.reading.headers import Header, best_header, match_header
 from plant_feeds.reading.non_data import filled_cells, has_figure, looks_like_data
 from schemas.problems import Finding, Problem, quoted, some
 from schemas.sheets import Cell, Sheet, cell_text
@@ -143,7 +143,6 @@ class TableReader:
                 continue
             for problem in header.problems:
                 file.note(problem, "error", sheet.name, start + 1)
-            header = settle_unit_column(header, sheet.rows[start + 1 : stop], self._vocabulary.is_known)
             block = read_block(header, sheet, start + 1, stop, self._vocabulary, plant)
             file.blocks.append(block)
             file.skipped.append((sheet.name, start + 1, "the header"))

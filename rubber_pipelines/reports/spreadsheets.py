@@ -48,7 +48,7 @@ class Book:
         """Each type goes through its own writer, since the general one makes formulas and links of text."""
         for column, value in enumerate(cells, first):
             if isinstance(value, date):
-                sheet.write_datetime(row, column, value, self.formats["month_header" if style == "header" else "month"])
+                sheet.write_datetime(row, column, value, self.formats["month"])
             elif isinstance(value, (int, float)) and not isinstance(value, bool):
                 is_long = abs(value) >= 1000 or len(f"{value:.12g}") > 6
                 sheet.write_number(row, column, value, self.formats[style or ("number" if is_long else "general")])
@@ -61,7 +61,10 @@ class Book:
     def header(self, sheet: Any, row: int, names: Sequence[str | date], figures: Container[int] = ()) -> None:
         """`figures` are the columns of numbers, whose names stand on the right as they do."""
         for column, name in enumerate(names):
-            self.put(sheet, row, [name], "figure_header" if column in figures else "header", column)
+            if isinstance(name, date):
+                sheet.write_datetime(row, column, name, self.formats["month_header"])
+            else:
+                self.put(sheet, row, [name], "figure_header" if column in figures else "header", column)
 
     def table(self, name: str, columns: Mapping[str, float], rows: Sequence[Sequence[Any]]) -> None:
         sheet = self.sheet(name, list(columns.values()))

@@ -66,7 +66,7 @@ def write_template(registry: Registry, published: Path, plant: str, month: date,
         for column, (name, width) in enumerate(_COLUMNS.items()):
             sheet.set_column(column, column, width, None if name in ("quantity", "revision") else book.formats["text"])
         book.put(sheet, 0, [_HELP], "plain")
-        book.put(sheet, 1, list(_COLUMNS), "header")
+        book.header(sheet, 1, list(_COLUMNS))
         sheet.freeze_panes(2, 0)
         rows = [(unit, *names) for unit in units for names in usual.get((plant_id, unit.unit_id), [(None, None)])]
         for row, (unit, material, measure) in enumerate(rows, 2):
