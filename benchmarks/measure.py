@@ -1,4 +1,4 @@
-"""Times whole processes, on Linux or macOS. README.md has the method, and docs/performance.md the results."""
+"""Times whole processes on Linux or macOS. README.md has the method, and docs/operations/performance.md the results."""
 
 import argparse
 import os

@@ -91,7 +91,7 @@ def data_dictionary() -> Iterator[str]:
             yield "## Registry"
             yield (
                 f"{_code(table.name for table in tables)} hold the registry as it was read, with the columns of the "
-                "[input reference](input-reference.md) and `source_file`, `source_sheet` and `source_row`."
+                "[input reference](../staff/input-reference.md) and `source_file`, `source_sheet` and `source_row`."
             )
         elif public := [table for table in tables if table.is_public]:
             yield f"## {subject}"
@@ -103,7 +103,7 @@ def data_dictionary() -> Iterator[str]:
 
 
 def pages() -> dict[str, str]:
-    made = {"input-reference.md": input_reference(), "data-dictionary.md": data_dictionary()}
+    made = {"staff/input-reference.md": input_reference(), "auditors/data-dictionary.md": data_dictionary()}
     return {name: "\n\n".join(parts) + "\n" for name, parts in made.items()}
 
 

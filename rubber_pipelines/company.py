@@ -112,7 +112,9 @@ class Company:
         except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
             problems = [f"{error}. Save it as UTF-8, with text in double quotes."]
         findings = [Finding(code="invalid_setting", source_file="settings.toml", message=each) for each in problems]
-        raise UserError("The settings cannot be used. Correct them; docs/operations.md lists them all.", findings)
+        raise UserError(
+            "The settings cannot be used. Correct them; docs/operations/README.md lists them all.", findings
+        )
 
     def today(self) -> date:
         return datetime.now(self.settings.schedule.time_zone).date()

@@ -1,6 +1,6 @@
 """Declares an asset: its function, what it reads, the tables that it writes, its checks and its preview.
 
-Dagster's definitions, the order of a run and every replay come from these. See docs/adding-an-asset.md.
+Dagster's definitions, the order of a run and every replay come from these. See docs/developers/extending.md.
 """
 
 import inspect

@@ -10,7 +10,7 @@ from rubber_pipelines.run import session
 from schemas import processes
 from tests.support import ROOT, close_to
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), ROOT / "benchmarks/README.md"]
 
 
 def test_the_generated_pages_are_current():
@@ -18,7 +18,7 @@ def test_the_generated_pages_are_current():
         assert (ROOT / "docs" / name).read_text("utf-8") == text, "run `make docs`"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / file if file else page
@@ -30,7 +30,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_example_of_a_new_method_works(company, monkeypatch):
     module = types.ModuleType("adhesive_tape")
-    exec((ROOT / "docs/adding-a-method.md").read_text().split("```python\n")[1].split("```")[0], vars(module))
+    exec((ROOT / "docs/developers/extending.md").read_text().split("```python\n")[-1].split("```")[0], vars(module))
     monkeypatch.setitem(sys.modules, "rubber_pipelines.methods.adhesive_tape", module)
     process = processes.Process("tape_coating", "adhesive_tape")
     monkeypatch.setitem(processes.PROCESSES, process.name, process)
@@ -40,3 +40,11 @@ def test_the_example_of_a_new_method_works(company, monkeypatch):
     company.one_plant("P,T,tape_coating", controls="plant_id,unit_id,device_id,target,efficiency_pct\nP,T,D,organic,75")
     company.feed("P,2025-01,T,,1,tonne")
     assert company.run().kg("HAP") == close_to(5)
+
+
+def test_pages_that_the_code_names_exist():
+    folders = ("benchmarks", "factor_assets", "plant_feeds", "rubber_pipelines", "schemas", "scripts", "tests")
+    sources = [path for name in folders for path in (ROOT / name).rglob("*") if path.suffix in (".py", ".sql", ".html")]
+    named = {page for path in sources for page in re.findall(r"\bdocs/[\w/-]+\.md", path.read_text("utf-8"))}
+    assert "docs/staff/factors.md" in named
+    assert [page for page in named if not (ROOT / page).exists()] == []

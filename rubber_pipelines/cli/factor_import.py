@@ -51,7 +51,9 @@ def read_and_preview(company: Company, file: Path, citation: str, process: str |
     for sheet in sheets:
         read_sheet(imported, sheet, process_named(process))
     if not imported.readings:
-        raise UserError(f"No factor could be read from {file}. docs/factors.md shows the layout.", imported.unplaced)
+        raise UserError(
+            f"No factor could be read from {file}. docs/staff/factors.md shows the layout.", imported.unplaced
+        )
     if answers.group and not any(map(imported.in_group, imported.readings)):
         places = dict.fromkeys(each.place for each in imported.readings if each.row.tested in STATISTICS)
         raise UserError(

@@ -54,7 +54,7 @@ def print_summary(company: Company) -> int:
     else:
         say("No plant has figures yet. Put a feed in feeds/, for a month that has finished.")
     if any(each.is_partial_hap for each in statuses):
-        say("HAP rests on a partial list where the default factors are used; see docs/factors.md.")
+        say("HAP rests on a partial list where the default factors are used; see docs/staff/factors.md.")
     errors = [each for each in findings if each.is_error]
     late = {(each.plant_id, each.month) for each in absent if not each.is_held_back}
     missing = [each for each in findings if each.code == "missing_data" and (each.plant_id, each.month) in late]

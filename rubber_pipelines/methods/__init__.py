@@ -1,1 +1,1 @@
-"""The estimation methods. Each ends as factors with citations; docs/adding-a-method.md shows how to add one."""
+"""The estimation methods. Each ends as factors with citations; docs/developers/extending.md shows how to add one."""

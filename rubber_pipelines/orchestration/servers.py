@@ -97,7 +97,7 @@ def serve(
     if not is_loopback(host):
         say(
             f"Warning: the pages and Dagster's UI have no login. Anyone who can reach {host} can use them. "
-            "See docs/operations.md."
+            "See docs/operations/README.md."
         )
     with ExitStack() as stack, suppress(KeyboardInterrupt):
         with _listen(host, port, "--port"):

@@ -29,7 +29,7 @@ def _chosen(names: Sequence[str]) -> list[Table]:
     for name in names:
         if name not in public:
             raise UserError(
-                f"{quoted(name)} is not a table.{suggestion(name, public)} docs/data-dictionary.md lists them."
+                f"{quoted(name)} is not a table.{suggestion(name, public)} docs/auditors/data-dictionary.md lists them."
             )
     return [public[name] for name in names or public if names or name not in _VERY_LARGE]
 

@@ -77,7 +77,7 @@ class Limit(InputRow, Dated):
 
 @row_of(
     "rules",
-    "One row per federal rule, operation and option that a plant has chosen. docs/federal-rules.md lists them.",
+    "One row per federal rule, operation and option that a plant has chosen. docs/staff/federal-rules.md lists them.",
     key=["plant_id", "rule_id", "option", "first_month"],
 )
 class Rule(InputRow, Dated):

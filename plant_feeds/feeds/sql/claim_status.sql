@@ -1,4 +1,4 @@
--- Decides, for each subject and month, which version's rows count. docs/corrections.md gives the rules.
+-- Decides, for each subject and month, which version's rows count. docs/auditors/README.md gives the rules.
 WITH claims AS MATERIALIZED (
     SELECT *, (
         SELECT count(*) > 0 FROM withdrawn_rows AS named

@@ -119,7 +119,7 @@ class Sent:
 
 
 class Model:
-    """The rules of docs/corrections.md, for one unit. A row is its month, its kg (bad if negative) and its revision."""
+    """The rules of docs/auditors/README.md, for one unit. A row is a month, kg (bad if negative) and revision."""
 
     def __init__(self):
         self.sent, self.latest, self.present, self.clock = [], {}, {}, 0

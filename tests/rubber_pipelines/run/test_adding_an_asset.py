@@ -1,4 +1,4 @@
-"""The two examples of docs/adding-an-asset.md, as they are printed."""
+"""The two examples of docs/developers/extending.md, as they are printed."""
 
 import os
 import shutil
@@ -11,7 +11,7 @@ import pytest
 from tests.support import ROOT, close_to, month
 
 IN_THE_PRODUCT, DOWNSTREAM = (
-    part.split("```")[0] for part in (ROOT / "docs/adding-an-asset.md").read_text().split("```python\n")[1:]
+    part.split("```")[0] for part in (ROOT / "docs/developers/extending.md").read_text().split("```python\n")[1:3]
 )
 DG = shutil.which("dg", path=Path(sys.executable).parent)
 MATERIALIZE_ALL = """

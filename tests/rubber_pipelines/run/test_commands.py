@@ -64,7 +64,7 @@ def test_the_demos_file_can_be_mailed(demo):
 
 
 def auditors_queries():
-    return [block.split("```")[0] for block in (ROOT / "docs/auditing.md").read_text().split("```sql\n")[1:]]
+    return [block.split("```")[0] for block in (ROOT / "docs/auditors/README.md").read_text().split("```sql\n")[1:]]
 
 
 def test_the_ten_queries_for_auditors_give_answers(demo):
