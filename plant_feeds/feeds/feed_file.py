@@ -5,26 +5,24 @@ from collections.abc import Collection
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
-from pathlib import PurePosixPath
 from typing import Any
 
 from plant_feeds.archive.blobs import sha256
 from plant_feeds.feeds import measurements, repeats
 from plant_feeds.feeds.holding_back import FeedFile, Place, hold_back, place_of
 from plant_feeds.feeds.laid_out import lay_out
-from plant_feeds.feeds.plain_tables import has_own_names, is_plain, is_plainly_wrong
+from plant_feeds.feeds.plain_tables import is_plain, is_plainly_wrong, is_qualified
 from plant_feeds.feeds.throughput import ThroughputRules
 from plant_feeds.feeds.timing import check_calendar, check_ending
 from plant_feeds.feeds.upgrading import keep_counting
-from plant_feeds.layout.model import column_letters
-from plant_feeds.layout.questions import Answers
-from plant_feeds.layout.reading import Form
-from plant_feeds.layout.saved import answers_for
-from plant_feeds.layout.tables import TableFinder
-from plant_feeds.layout.words import Role
-from plant_feeds.reading.blocks import Block, Records
-from plant_feeds.reading.non_data import looks_like_data
-from plant_feeds.reading.tables import TableFile, TableReader
+from plant_feeds.layout.answers.questions import Answers
+from plant_feeds.layout.answers.saved import answers_for
+from plant_feeds.layout.reading import FileTables
+from plant_feeds.layout.tables.finder import TableFinder
+from plant_feeds.layout.tables.model import column_letters
+from plant_feeds.reading.tables.blocks import Block, Records
+from plant_feeds.reading.tables.non_data import looks_like_data
+from plant_feeds.reading.tables.table_file import TableFile, TableReader
 from plant_feeds.registry.model import Registry
 from schemas.problems import Problem
 from schemas.sheets import Sheet
@@ -77,13 +75,16 @@ class FeedReader:
         blocks: list[Records] = list(file.blocks)
         layout, saved = None, answers_for(self._registry.layouts, path)
         is_fast = answers is None and not saved and is_plain(file, self._registry, received_on)
-        is_fast = is_fast and not (received_on and self._is_qualified(file))
-        if not (is_fast or is_plainly_wrong(file)) and (form := self._form(file, content, received_on)).tables:
-            self._forget_plain_tables(file, form)
-            found, reading = lay_out(file, form, saved if answers is None else answers)
+        is_fast = is_fast and not (received_on and is_qualified(file, self._finder))
+        if (
+            not (is_fast or is_plainly_wrong(file))
+            and (laid_out := self._file_tables(file, content, received_on)).tables
+        ):
+            self._forget_plain_tables(file, laid_out)
+            found, reading = lay_out(file, laid_out, saved if answers is None else answers)
             for each in found:
                 self._throughput.apply(each)
-            blocks, layout = [*file.blocks, *found], (form, reading)
+            blocks, layout = [*file.blocks, *found], (laid_out, reading)
             if counted:
                 blocks = keep_counting(file, blocks, self._registry, counted, bool(reading.answered))
             if not blocks:
@@ -96,19 +97,12 @@ class FeedReader:
             records.warnings += [*repeats.repeated_rows(records), *repeats.mixed_revisions(records)]
         return replace(hold_back(file, blocks, self._registry, counted), sheets=file.sheets, layout=layout)
 
-    def _is_qualified(self, file: TableFile) -> bool:
-        """Whether the name of the file or a tab, such as `Budget` or `in thousands`, may bear on a plain table."""
-        names = [PurePosixPath(file.path).stem, *(block.sheet.name or "" for block in file.blocks)]
-        labels = [self._finder.label(name) for name in names]
-        is_foreign = not any(has_own_names(block) for block in file.blocks)
-        return any(each.scale > 1 or (is_foreign and each.roles - {Role.TOTAL}) for each in labels)
-
     def _check_plain_table(self, block: Block) -> None:
         letters = column_letters(block.header.positions["quantity"])
         block.columns["source_cell"] = list(_addresses(letters, tuple(block.numbers)))
         self._throughput.apply(block)
 
-    def _form(self, file: TableFile, content: bytes, received_on: date | None) -> Form:
+    def _file_tables(self, file: TableFile, content: bytes, received_on: date | None) -> FileTables:
         """The tables of everything in the file that is not a table of measurements."""
         taken: dict[int, set[int]] = {}
         for block in file.blocks:
@@ -126,11 +120,11 @@ class FeedReader:
             if not sheet.is_hidden and not any(sheet is each for each in measuring)
         ]
         sheets = [sheet for sheet in sheets if not taken or _has_more_than_titles(sheet, self._registry)]
-        return Form(*self._finder.find(file.path, sheets), sha256(content), received_on)
+        return FileTables(*self._finder.find(file.path, sheets), sha256(content), received_on)
 
-    def _forget_plain_tables(self, file: TableFile, form: Form) -> None:
+    def _forget_plain_tables(self, file: TableFile, laid_out: FileTables) -> None:
         """The layout step accounts for the sheets that it reads."""
-        read = {table.sheet.name for table in form.tables} | {sheet.name for sheet, _ in form.loose}
+        read = {table.sheet.name for table in laid_out.tables} | {sheet.name for sheet, _ in laid_out.loose}
         file.blocks = [block for block in file.blocks if block.row_type is not Throughput]
         kept = {block.sheet.name for block in file.blocks}
         file.misses = [miss for miss in file.misses if miss[0].name not in read]

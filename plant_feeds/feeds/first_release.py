@@ -12,11 +12,11 @@ from dataclasses import replace
 
 from plant_feeds.feeds.holding_back import Place
 from plant_feeds.feeds.throughput import ThroughputRules
-from plant_feeds.layout.model import column_letters
-from plant_feeds.reading.blocks import Block, Vocabulary, read_block
-from plant_feeds.reading.dates import is_month, month_number
-from plant_feeds.reading.headers import Header, match_header, split_suffix
-from plant_feeds.reading.non_data import says_total
+from plant_feeds.layout.tables.model import column_letters
+from plant_feeds.reading.tables.blocks import Block, Vocabulary, read_block
+from plant_feeds.reading.tables.headers import Header, match_header, split_suffix
+from plant_feeds.reading.tables.non_data import says_total
+from plant_feeds.reading.values.dates import is_month, month_number
 from plant_feeds.registry.model import Registry
 from schemas.measures import is_measure
 from schemas.sheets import Cell, Sheet, cell_text

@@ -6,8 +6,8 @@ from datetime import date
 from itertools import compress
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from plant_feeds.reading.blocks import Records
-from plant_feeds.reading.tables import TableFile
+from plant_feeds.reading.tables.blocks import Records
+from plant_feeds.reading.tables.table_file import TableFile
 from plant_feeds.registry.model import Registry
 from schemas.problems import Finding, Problem
 from schemas.sheets import Sheet
@@ -15,7 +15,7 @@ from schemas.table import Table
 from schemas.text import id_key
 
 if TYPE_CHECKING:
-    from plant_feeds.layout.reading import Form, Reading
+    from plant_feeds.layout.reading import FileTables, Reading
 
 Place = tuple[str | None, date | None]
 _MOST_FINDINGS = 200
@@ -39,7 +39,7 @@ class FeedFile:
     held_back: set[tuple[Table, str | None, date | None, str | None]] = field(default_factory=set)
     """The kind, plant, month and unit of the rows that are held back, for the doubts."""
     sheets: list[Sheet] = field(default_factory=list)
-    layout: "tuple[Form, Reading] | None" = None
+    layout: "tuple[FileTables, Reading] | None" = None
     """How the layout step read it, unless it took the fast path."""
 
 

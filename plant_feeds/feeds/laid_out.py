@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator, Mapping
 
-from plant_feeds.layout.choices import choices_of
-from plant_feeds.layout.model import Figure, Table, column_letters, live
-from plant_feeds.layout.questions import Answers, Question
-from plant_feeds.layout.reading import Form, Reading
-from plant_feeds.layout.steps import blanks, running, spans
-from plant_feeds.layout.steps.grouping import cells, grouped
-from plant_feeds.reading.blocks import Records
-from plant_feeds.reading.cells import parse_cell
-from plant_feeds.reading.tables import TableFile
+from plant_feeds.layout.answers.choices import choices_of
+from plant_feeds.layout.answers.questions import Answers, Question
+from plant_feeds.layout.figures import Figure, cells, grouped, live
+from plant_feeds.layout.reading import FileTables, Reading
+from plant_feeds.layout.steps.amounts import running
+from plant_feeds.layout.steps.cells import blanks
+from plant_feeds.layout.steps.dates import spans
+from plant_feeds.layout.tables.model import Table, column_letters
+from plant_feeds.reading.tables.blocks import Records
+from plant_feeds.reading.tables.table_file import TableFile
+from plant_feeds.reading.values.cells import parse_cell
 from schemas.problems import Problem, some
 from schemas.tables.feeds import Throughput
 
@@ -32,14 +34,14 @@ _SAID_ALOUD = {
 }
 
 
-def _worded(form: Form, answers: Answers, reading: Reading) -> dict[str, str]:
+def _worded(file_tables: FileTables, answers: Answers, reading: Reading) -> dict[str, str]:
     """Each open question with its answers, and the total that each gives."""
     budget, worded = _CELLS_REREAD, {}
     for name, question in reading.questions.items():
         budget -= (4 * len(reading.figures) + 500) * len(question.options)
         if budget > 0 and len(question.options) < 9:
             answered = "; ".join(
-                f"{each.answer} ({each.outcome})" for each in choices_of(form, answers, reading, question)
+                f"{each.answer} ({each.outcome})" for each in choices_of(file_tables, answers, reading, question)
             )
         else:
             answered = some(question.options, 8)
@@ -133,17 +135,17 @@ def _warn_of_months_left_out(file: TableFile, figures: list[Figure]) -> None:
             file.note(Problem(code, message.format(months=some(f"{each:%Y-%m}" for each in sorted(months)))), "warning")
 
 
-def lay_out(file: TableFile, form: Form, answers: Answers) -> tuple[list[Records], Reading]:
-    reading, blocks = form.read(answers), []
-    worded, by_table = _worded(form, answers, reading), grouped(reading.figures, lambda each: each.table)
+def lay_out(file: TableFile, file_tables: FileTables, answers: Answers) -> tuple[list[Records], Reading]:
+    reading, blocks = file_tables.read(answers), []
+    worded, by_table = _worded(file_tables, answers, reading), grouped(reading.figures, lambda each: each.table)
     is_empty = not any(live(reading.figures))
-    for table in form.tables:
+    for table in file_tables.tables:
         figures = by_table.get(table, [])
         file.skipped += [(table.sheet.name, row, reason) for row, reason in _reasons(table, figures)]
         if own := [
             each for each in figures if not each.left_out or (is_empty and reading.questions.keys() & each.questions)
         ]:
             blocks.append(_records(table, own, reading.questions, worded))
-    file.skipped += dict.fromkeys((sheet.name, None, "no figures") for sheet, _ in form.loose)
+    file.skipped += dict.fromkeys((sheet.name, None, "no figures") for sheet, _ in file_tables.loose)
     _warn_of_months_left_out(file, reading.figures)
     return blocks, reading

@@ -2,19 +2,23 @@
 
 from collections import defaultdict
 from datetime import date
+from pathlib import PurePosixPath
 from statistics import median
 from typing import Any
 
-from plant_feeds.layout.steps.blanks import current_month
-from plant_feeds.layout.steps.date_checks import days_look_like_years, look_swapped, odd_one_out, shifted_to
-from plant_feeds.layout.steps.jumps import FAR, FAR_BELOW
-from plant_feeds.layout.steps.running import only_rises
-from plant_feeds.layout.steps.unnamed_totals import sum_among
-from plant_feeds.reading.blocks import Block
-from plant_feeds.reading.dates import parse_day
-from plant_feeds.reading.headers import DAY, YEAR
-from plant_feeds.reading.non_data import says_total
-from plant_feeds.reading.tables import TableFile
+from plant_feeds.layout.labels.words import Role
+from plant_feeds.layout.steps.amounts.running import only_rises
+from plant_feeds.layout.steps.cells.blanks import current_month
+from plant_feeds.layout.steps.dates.date_checks import days_look_like_years, look_swapped, odd_one_out, shifted_to
+from plant_feeds.layout.steps.double_counts.unnamed_totals import sum_among
+from plant_feeds.layout.steps.doubts.jumps import FAR, FAR_BELOW
+from plant_feeds.layout.tables.finder import TableFinder
+from plant_feeds.layout.tables.model import are_own_names
+from plant_feeds.reading.tables.blocks import Block
+from plant_feeds.reading.tables.headers import DAY, YEAR
+from plant_feeds.reading.tables.non_data import says_total
+from plant_feeds.reading.tables.table_file import TableFile
+from plant_feeds.reading.values.dates import parse_day
 from plant_feeds.registry.model import Registry
 from schemas.sheets import cell_text
 from schemas.tables.feeds import Throughput
@@ -27,12 +31,15 @@ _ANSWERABLE = {
 }
 
 
-def has_own_names(block: Block) -> bool:
-    names = ("plant_id", "month", "quantity")
-    return all(
-        name in block.header.positions and cell_text(block.header.cells[block.header.positions[name]]) == name
-        for name in names
-    )
+def _has_own_names(block: Block) -> bool:
+    return are_own_names(cell_text(block.header.cells[at]) for at in block.header.positions.values())
+
+
+def is_qualified(file: TableFile, finder: TableFinder) -> bool:
+    """Whether the name of the file or a tab, such as `Budget` or `in thousands`, may bear on a plain table."""
+    names = [PurePosixPath(file.path).stem, *(block.sheet.name or "" for block in file.blocks)]
+    is_foreign = not any(map(_has_own_names, file.blocks))
+    return any(each.scale > 1 or (is_foreign and each.roles - {Role.TOTAL}) for each in map(finder.label, names))
 
 
 def is_plainly_wrong(file: TableFile) -> bool:
@@ -40,7 +47,7 @@ def is_plainly_wrong(file: TableFile) -> bool:
     codes = {each.code for each in file.findings}
     for block in file.blocks:
         own = {each.code for problems in block.problems.values() for each in problems}
-        is_bare = len(file.blocks) == 1 and has_own_names(block) and not (block.header.unused or block.sheet.looks)
+        is_bare = len(file.blocks) == 1 and _has_own_names(block) and not (block.header.unused or block.sheet.looks)
         if is_bare and own - _ANSWERABLE and not block.skipped:
             return True
         codes |= own
@@ -100,7 +107,7 @@ def is_plain(file: TableFile, registry: Registry, received_on: date | None) -> b
     ):
         return False
     named = {name: cell_text(header.cells[at]) == name for name, at in header.positions.items()}
-    is_own = has_own_names(block)
+    is_own = _has_own_names(block)
     if _has_odd_dates(block, registry, is_own) or _has_odd_repeats(block, is_own):
         return False
     if not is_own and any(columns["note"]):

@@ -13,10 +13,10 @@ from typing import NamedTuple
 from plant_feeds.feeds.conversion import convert
 from plant_feeds.feeds.feed_file import FeedReader
 from plant_feeds.feeds.holding_back import FeedFile, Place
-from plant_feeds.layout.choices import Choice, amount_in, choices_of
-from plant_feeds.layout.questions import HOLD_BACK, Answers, Question, with_answer
-from plant_feeds.layout.saved import FOLDER, Layout, answers_for
-from plant_feeds.reading.dates import month_number
+from plant_feeds.layout.answers.choices import Choice, amount_in, choices_of
+from plant_feeds.layout.answers.questions import HOLD_BACK, Answers, Question, with_answer
+from plant_feeds.layout.answers.saved import FOLDER, Layout, answers_for
+from plant_feeds.reading.values.dates import month_number
 from plant_feeds.registry.model import Registry
 from schemas.measures import MEASURES
 from schemas.problems import Problem, UserError, quoted

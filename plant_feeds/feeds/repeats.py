@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from plant_feeds.reading.blocks import Records
+from plant_feeds.reading.tables.blocks import Records
 from schemas.problems import Problem, counted, some
 
 

@@ -9,7 +9,7 @@ from operator import le
 from typing import cast
 
 from plant_feeds.feeds.conversion import convert
-from plant_feeds.reading.blocks import Records
+from plant_feeds.reading.tables.blocks import Records
 from plant_feeds.registry.model import Registry
 from schemas.measures import find_measure, is_measure
 from schemas.months import spelled

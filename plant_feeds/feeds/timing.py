@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from plant_feeds.layout.steps.blanks import current_month
-from plant_feeds.reading.blocks import Records
+from plant_feeds.layout.steps.cells.blanks import current_month
+from plant_feeds.reading.tables.blocks import Records
 from schemas.problems import Problem
 from schemas.sheets import cell_text
 from schemas.tables.feeds import StackTestRun, Throughput

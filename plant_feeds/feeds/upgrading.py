@@ -6,8 +6,8 @@ from collections.abc import Collection, Sequence
 
 from plant_feeds.feeds.first_release import read_as_first_release
 from plant_feeds.feeds.holding_back import Place, place_of
-from plant_feeds.reading.blocks import Records
-from plant_feeds.reading.tables import TableFile
+from plant_feeds.reading.tables.blocks import Records
+from plant_feeds.reading.tables.table_file import TableFile
 from plant_feeds.registry.model import Registry
 from schemas.problems import Finding, Problem
 from schemas.tables.feeds import Throughput

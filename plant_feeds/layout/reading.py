@@ -5,28 +5,33 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
-from plant_feeds.layout.lines import Line
-from plant_feeds.layout.model import Figure, Table, leave_out, live
-from plant_feeds.layout.questions import Answers, Asker, Question
-from plant_feeds.layout.steps import adjustments, blanks, kinds, materials, measures, overlaps, remarks, totals
-from plant_feeds.layout.steps.date_checks import check_dates, forget_lone_days, leave_out_daily_rates
-from plant_feeds.layout.steps.figures import make_figures, quantity_question
-from plant_feeds.layout.steps.jumps import check_jumps
-from plant_feeds.layout.steps.lapsed_answers import check_lapsed, with_inherited
-from plant_feeds.layout.steps.months import MonthFinder
-from plant_feeds.layout.steps.multipliers import HELPS, apply_multipliers
-from plant_feeds.layout.steps.plants import find_plants
-from plant_feeds.layout.steps.purchases import check_purchases
-from plant_feeds.layout.steps.quantities import choose_quantities
-from plant_feeds.layout.steps.reading_pairs import subtract_readings
-from plant_feeds.layout.steps.repeats import check_repeats
-from plant_feeds.layout.steps.running import check_running
-from plant_feeds.layout.steps.spans import place_spans
-from plant_feeds.layout.steps.struck import check_struck
-from plant_feeds.layout.steps.titles import settle_titles
-from plant_feeds.layout.steps.units import UnitFinder
-from plant_feeds.layout.steps.unnamed_totals import check_grain, find_unnamed_totals
-from plant_feeds.layout.steps.weights import settle_counts
+from plant_feeds.layout.answers.lapsed import check_lapsed, with_inherited
+from plant_feeds.layout.answers.questions import Answers, Asker, Question
+from plant_feeds.layout.figures import Figure, leave_out, live
+from plant_feeds.layout.steps.amounts import adjustments, measures
+from plant_feeds.layout.steps.amounts.multipliers import HELPS, apply_multipliers
+from plant_feeds.layout.steps.amounts.quantities import choose_quantities
+from plant_feeds.layout.steps.amounts.running import check_running
+from plant_feeds.layout.steps.amounts.weights import settle_counts
+from plant_feeds.layout.steps.cells import blanks
+from plant_feeds.layout.steps.cells.numbers import make_figures, quantity_question
+from plant_feeds.layout.steps.cells.reading_pairs import subtract_readings
+from plant_feeds.layout.steps.cells.struck import check_struck
+from plant_feeds.layout.steps.dates.date_checks import check_dates, forget_lone_days, leave_out_daily_rates
+from plant_feeds.layout.steps.dates.months import MonthFinder
+from plant_feeds.layout.steps.dates.spans import place_spans
+from plant_feeds.layout.steps.double_counts import overlaps, totals
+from plant_feeds.layout.steps.double_counts.repeats import check_repeats
+from plant_feeds.layout.steps.double_counts.unnamed_totals import check_grain, find_unnamed_totals
+from plant_feeds.layout.steps.doubts import kinds, remarks
+from plant_feeds.layout.steps.doubts.jumps import check_jumps
+from plant_feeds.layout.steps.doubts.purchases import check_purchases
+from plant_feeds.layout.steps.doubts.titles import settle_titles
+from plant_feeds.layout.steps.subjects import materials
+from plant_feeds.layout.steps.subjects.plants import find_plants
+from plant_feeds.layout.steps.subjects.units import UnitFinder
+from plant_feeds.layout.tables.lines import Line
+from plant_feeds.layout.tables.model import Table
 from schemas.sheets import Sheet
 
 
@@ -43,7 +48,7 @@ class Reading:
 
 
 @dataclass
-class Form:
+class FileTables:
     """A file's tables, ready to be read under any answers."""
 
     tables: list[Table]

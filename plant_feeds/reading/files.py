@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 
 from plant_feeds.reading import limits
-from plant_feeds.reading.text_files import decode, decode_declared, read_text
-from plant_feeds.reading.text_reports import read_report
+from plant_feeds.reading.text.delimited import decode, decode_declared, read_text
+from plant_feeds.reading.text.reports import read_report
 from plant_feeds.reading.workbooks.child import READER
 from schemas.problems import Problem
 from schemas.sheets import Sheet

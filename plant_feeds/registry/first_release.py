@@ -5,9 +5,9 @@ That version passed over columns and tables that it did not know, so such a file
 
 from dataclasses import replace
 
-from plant_feeds.reading.blocks import Vocabulary
-from plant_feeds.reading.headers import documented_column, match_header, split_suffix
-from plant_feeds.reading.tables import TableFile
+from plant_feeds.reading.tables.blocks import Vocabulary
+from plant_feeds.reading.tables.headers import documented_column, match_header, split_suffix
+from plant_feeds.reading.tables.table_file import TableFile
 from schemas.problems import Problem, quoted
 from schemas.sheets import Sheet, cell_text
 from schemas.tables.common import InputRow

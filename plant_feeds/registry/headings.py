@@ -9,8 +9,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-from plant_feeds.reading.headers import Header
-from plant_feeds.reading.numbers import NumberDoubt, parse_number
+from plant_feeds.reading.tables.headers import Header
+from plant_feeds.reading.values.numbers import NumberDoubt, parse_number
 from schemas.limit_units import limit_unit
 from schemas.measures import Measure, find_mass, find_measure, find_ratio, kg_per_litre
 from schemas.problems import Problem, quoted

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 from typing import Any, cast
 
-from plant_feeds.layout.saved import FOLDER as LAYOUTS_FOLDER
-from plant_feeds.layout.saved import read_layout
+from plant_feeds.layout.answers.saved import FOLDER as LAYOUTS_FOLDER
+from plant_feeds.layout.answers.saved import read_layout
 from plant_feeds.reading.files import SUFFIXES, USUAL_SUFFIXES
-from plant_feeds.reading.non_data import filled_cells
-from plant_feeds.reading.tables import TableFile
+from plant_feeds.reading.tables.non_data import filled_cells
+from plant_feeds.reading.tables.table_file import TableFile
 from plant_feeds.registry.first_release import LATER_TABLES
 from plant_feeds.registry.model import R, Registry
 from plant_feeds.registry.reading import ReadRow, RegistryReader, SentSheets

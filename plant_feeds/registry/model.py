@@ -9,8 +9,8 @@ from fnmatch import fnmatchcase
 from functools import cached_property
 from typing import Any, TypeVar
 
-from plant_feeds.layout.saved import Layout
-from plant_feeds.reading.blocks import Vocabulary
+from plant_feeds.layout.answers.saved import Layout
+from plant_feeds.reading.tables.blocks import Vocabulary
 from schemas.measures import Measure, find_measure
 from schemas.pollutants import PollutantIndex
 from schemas.problems import Finding, Problem, quoted, suggestion

@@ -5,10 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from plant_feeds.reading.blocks import Block, read_block
 from plant_feeds.reading.files import read_sheets
-from plant_feeds.reading.non_data import filled_cells
-from plant_feeds.reading.tables import TableFile, TableReader
+from plant_feeds.reading.tables.blocks import Block, read_block
+from plant_feeds.reading.tables.non_data import filled_cells
+from plant_feeds.reading.tables.table_file import TableFile, TableReader
 from plant_feeds.registry.first_release import as_note, without_later_columns
 from plant_feeds.registry.headings import LATER_COLUMNS, NOTE, in_documented_columns, unknown_column
 from plant_feeds.registry.limit_rules import may_narrow

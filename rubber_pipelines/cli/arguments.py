@@ -27,7 +27,7 @@ def company_at(folder: Path) -> "Company":
 
 
 def month_from(text: str) -> date:
-    from plant_feeds.reading.dates import typed_month
+    from plant_feeds.reading.values.dates import typed_month
 
     return typed_month(text)
 

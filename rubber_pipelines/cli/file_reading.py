@@ -7,7 +7,7 @@ from pathlib import Path
 
 from plant_feeds.archive.inbox import NOT_READ
 from plant_feeds.feeds.preview import COUNTED, Preview, Total, preview
-from plant_feeds.layout.questions import HOLD_BACK, Question
+from plant_feeds.layout.answers.questions import HOLD_BACK, Question
 from plant_feeds.reading.files import SUFFIXES
 from rubber_pipelines.cli.terminal import print_table, say, say_all
 from rubber_pipelines.company import Company

@@ -7,7 +7,7 @@ from typing import Any
 import dagster as dg
 from pydantic import Field
 
-from plant_feeds.reading.dates import typed_month
+from plant_feeds.reading.values.dates import typed_month
 from rubber_pipelines.company import Company
 from rubber_pipelines.orchestration.asset_factory import column_schema
 from rubber_pipelines.orchestration.links import page_link, with_link

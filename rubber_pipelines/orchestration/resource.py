@@ -10,7 +10,7 @@ import duckdb
 from dagster_duckdb import DuckDBResource
 
 from plant_feeds.feeds.cache import Progress
-from plant_feeds.reading.dates import typed_month
+from plant_feeds.reading.values.dates import typed_month
 from rubber_pipelines.company import Company
 from rubber_pipelines.orchestration.asset_factory import failure
 from rubber_pipelines.run.session import Session

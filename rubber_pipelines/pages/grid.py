@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from plant_feeds.feeds.preview import COUNTED, CellUse
-from plant_feeds.layout.model import column_letters
+from plant_feeds.layout.tables.model import column_letters
 from schemas.sheets import MergedCell, Sheet, cell_text
 
 ROWS = 150

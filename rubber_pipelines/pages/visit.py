@@ -13,7 +13,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.routing import Route
 
-from plant_feeds.reading.dates import typed_month
+from plant_feeds.reading.values.dates import typed_month
 from rubber_pipelines.pages.forms import TooLarge, read_form
 from rubber_pipelines.pages.guard import host_name, http_url
 from rubber_pipelines.pages.rendering import render, url

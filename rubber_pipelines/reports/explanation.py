@@ -5,7 +5,7 @@ from datetime import date
 from functools import partial
 
 from plant_feeds.feeds.selection import accepted_rows
-from plant_feeds.reading.cells import parse_cell
+from plant_feeds.reading.values.cells import parse_cell
 from plant_feeds.registry.row_rules import checked_row
 from rubber_pipelines.compliance.permits.contents import makeup
 from rubber_pipelines.compliance.permits.gaps import MISSING

@@ -13,8 +13,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from plant_feeds.reading.blocks import Block, Vocabulary
-from plant_feeds.reading.tables import TableFile
+from plant_feeds.reading.tables.blocks import Block, Vocabulary
+from plant_feeds.reading.tables.table_file import TableFile
 from schemas.sheets import BrokenCell, Cell, Sheet, cell_text
 from schemas.table import NUMERIC_KINDS, Column, Kind
 from schemas.tables.common import InputRow

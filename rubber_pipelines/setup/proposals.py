@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import PurePosixPath
 
-from plant_feeds.layout.fields import field_of
-from plant_feeds.layout.labels import Label
-from plant_feeds.layout.model import Figure
-from plant_feeds.layout.reading import Form
-from plant_feeds.layout.tables import TableFinder
-from plant_feeds.layout.tokens import words
-from plant_feeds.reading.tables import TableReader
+from plant_feeds.layout.figures import Figure
+from plant_feeds.layout.labels.fields import field_of
+from plant_feeds.layout.labels.label import Label
+from plant_feeds.layout.labels.tokens import words
+from plant_feeds.layout.reading import FileTables
+from plant_feeds.layout.tables.finder import TableFinder
+from plant_feeds.reading.tables.table_file import TableReader
 from plant_feeds.registry.model import Registry
 from rubber_pipelines.company import Company
 from rubber_pipelines.setup.state import State
@@ -217,7 +217,7 @@ def _figures(registry: Registry, path: str, content: bytes, today: date) -> list
     throughput = {block.sheet.name for block in file.blocks if block.row_type is Throughput}
     measurements = {block.sheet.name for block in file.blocks} - throughput
     sheets = [sheet for sheet in file.sheets if not sheet.is_hidden and sheet.name not in measurements]
-    reading = Form(*TableFinder(registry).find(path, sheets), "", today).read({})
+    reading = FileTables(*TableFinder(registry).find(path, sheets), "", today).read({})
     return [each for each in reading.figures if not each.left_out and each.text]
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 from plant_feeds.reading.files import read_sheets
-from plant_feeds.reading.non_data import filled_cells
+from plant_feeds.reading.tables.non_data import filled_cells
 from rubber_pipelines.setup.workbook import EXAMPLES, FORMAT, LISTS, ORIGIN, START, TO_DO
 from schemas.problems import Finding, Problem, UserError
 from schemas.sheets import Sheet, cell_text

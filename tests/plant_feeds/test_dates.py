@@ -3,8 +3,16 @@ from datetime import UTC, date, datetime, time
 import pytest
 from babel.dates import format_date
 
-from plant_feeds.reading.dates import DateDoubt, is_month, local_days, month_number, parse_day, parse_month, parse_time
-from plant_feeds.reading.numbers import parse_number
+from plant_feeds.reading.values.dates import (
+    DateDoubt,
+    is_month,
+    local_days,
+    month_number,
+    parse_day,
+    parse_month,
+    parse_time,
+)
+from plant_feeds.reading.values.numbers import parse_number
 from schemas.problems import Problem
 
 OCTOBER = date(2026, 10, 1)

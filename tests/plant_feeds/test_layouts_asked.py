@@ -7,7 +7,7 @@ import pytest
 from openpyxl.comments import Comment
 from openpyxl.styles import Font
 
-from plant_feeds.layout.saved import read_layout
+from plant_feeds.layout.answers.saved import read_layout
 from schemas.problems import Problem, UserError
 from tests.plant_feeds.layout_support import COMPANY, codes, look, table, totals
 from tests.plant_feeds.reading_support import xlsx

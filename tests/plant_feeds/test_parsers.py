@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from plant_feeds.reading.dates import DateDoubt, parse_month
-from plant_feeds.reading.numbers import NumberDoubt, parse_number
+from plant_feeds.reading.values.dates import DateDoubt, parse_month
+from plant_feeds.reading.values.numbers import NumberDoubt, parse_number
 from schemas.problems import Problem
 from tests.plant_feeds.reading_support import read
 from tests.support import HEADER

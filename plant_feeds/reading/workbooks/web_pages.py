@@ -9,7 +9,7 @@ from itertools import groupby
 from urllib.parse import unquote
 
 from plant_feeds.reading import limits
-from plant_feeds.reading.text_files import decode_declared
+from plant_feeds.reading.text.delimited import decode_declared
 from plant_feeds.reading.workbooks.cell_formats import RichText, Run, Style, named_format, printed_text
 from plant_feeds.reading.workbooks.grid import Grid, Used
 from plant_feeds.reading.workbooks.html_tree import Box, Page, Settings, Table, is_hidden, is_struck

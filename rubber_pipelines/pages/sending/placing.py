@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 
 from plant_feeds.feeds.holding_back import Place
 from plant_feeds.feeds.preview import Preview
-from plant_feeds.reading.dates import month_number
+from plant_feeds.reading.values.dates import month_number
 from plant_feeds.registry.model import Registry
 from rubber_pipelines.pages.sending.coverage import Claim, Earlier, claims_of
 from rubber_pipelines.pages.sending.uploads import safe_name

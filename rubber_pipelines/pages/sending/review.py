@@ -8,8 +8,8 @@ from datetime import date
 from plant_feeds.archive.blobs import sha256
 from plant_feeds.archive.inbox import list_files
 from plant_feeds.feeds.preview import Preview, preview
-from plant_feeds.layout.questions import Question
-from plant_feeds.layout.saved import Layout
+from plant_feeds.layout.answers.questions import Question
+from plant_feeds.layout.answers.saved import Layout
 from plant_feeds.reading import limits
 from plant_feeds.reading.files import SUFFIXES
 from rubber_pipelines.pages.plants import latest_versions

@@ -8,8 +8,8 @@ from starlette.responses import Response
 
 from plant_feeds.archive.blobs import sha256
 from plant_feeds.feeds.preview import LEFT_OUT, Preview
-from plant_feeds.layout.choices import Choice
-from plant_feeds.layout.questions import Question
+from plant_feeds.layout.answers.choices import Choice
+from plant_feeds.layout.answers.questions import Question
 from plant_feeds.reading.files import SUFFIXES
 from rubber_pipelines.pages import plants
 from rubber_pipelines.pages.grid import grid_of

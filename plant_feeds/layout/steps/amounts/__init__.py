@@ -1,0 +1,1 @@
+"""Which figure is the quantity, and how much it stands for."""

@@ -1,0 +1,1 @@
+"""The number that a cell holds, or why it holds none."""

@@ -1,0 +1,117 @@
+"""Cells with no number, and months that have not happened. Missing is never zero."""
+
+from datetime import date, timedelta
+
+from plant_feeds.layout.answers.questions import HOLD_BACK, Asker, Question
+from plant_feeds.layout.figures import Figure, cells, filled, grouped, leave_out, live
+from plant_feeds.layout.tables.model import Table
+from plant_feeds.layout.tables.values import Kind, kind_of, means_zero
+from plant_feeds.reading.values.cells import parse_cell
+from schemas.months import add_months
+from schemas.problems import Problem
+from schemas.sheets import MergedCell
+from schemas.tables.feeds import Throughput
+
+EMPTY = "empty"
+NOT_REPORTED = "no figure, so the unit is missing for the month"
+TYPED_AHEAD = "a zero typed ahead, for a month that had not ended"
+NOT_YET = "a month that had not happened"
+OUTSIDE_RECORDS = "a month outside the plant's records"
+
+
+def _as_a_problem(figure: Figure) -> None:
+    found = parse_cell(Throughput.table["quantity"], str, figure.cell)
+    figure.problem = figure.problem or (found if isinstance(found, Problem) else None)
+
+
+def _is_empty(figure: Figure) -> bool:
+    return not isinstance(figure.cell, MergedCell) and kind_of(figure.cell, None) in (Kind.EMPTY, Kind.STAND_IN)
+
+
+def _why_empty(figure: Figure, reported: set[object], is_grid: bool) -> str | None:
+    """The reason to leave out a cell with no number; None if it is a problem, and '' if it is a question."""
+    row, is_reported = figure.row, (figure.plant, figure.month) in reported
+    is_named = bool(row.periods) and any(each.units or each.material for each in row.labels.values())
+    if not _is_empty(figure):
+        is_words = isinstance(figure.cell, str) and not any(map(str.isdigit, figure.text)) and figure.text[0] != "#"
+        if figure.day and is_words and not is_named:
+            return "a remark on a day with no figure"
+        return EMPTY if is_grid and not is_reported else None
+    if not (is_reported and figure.unit and figure.month):
+        return EMPTY
+    if is_named and not is_grid and not figure.is_confirmed and len(row.line.kinds) > 2:
+        return None
+    if (figure.plant, figure.unit, figure.month) not in reported:
+        return NOT_REPORTED
+    if not (figure.material or row.periods or figure.column.place):
+        return EMPTY  # a heading of a form
+    return (
+        EMPTY if figure.is_confirmed or figure.day or figure.part or figure.text.lower() in ("n/a", "na", "x") else ""
+    )
+
+
+def settle_blanks(table: Table, figures: list[Figure], asker: Asker) -> None:
+    by_unit = grouped(filled(figures), lambda each: (each.plant, each.unit, each.month))
+    reported: set[object] = {*by_unit, *((plant, month) for plant, _, month in by_unit)}
+    is_grid, doubtful = any(column.place for column in table.figure_columns), []
+    for figure in [each for each in live(figures) if each.value is None]:
+        if means_zero(figure.text) and (figure.plant, figure.month) in reported:
+            figure.change(0, f"{figure.text} read as 0")
+        elif (reason := _why_empty(figure, reported, is_grid)) is None:
+            _as_a_problem(figure)
+        else:
+            figure.left_out = reason or EMPTY
+            doubtful += [] if reason else [figure]
+    # Among many empty cells, an empty cell plainly means that a material was not run.
+    if doubtful and (len(doubtful) < 3 or any(each.text for each in doubtful)):
+        options = {"none was run": "An empty cell means that none was run.", HOLD_BACK: "A figure is missing."}
+        text = f"The cell {cells(doubtful)} has no figure, and no total shows that it means none. Does it?"
+        held = [other for each in doubtful for other in by_unit[each.plant, each.unit, each.month]]
+        asker.ask(Question("blank", "empty cells", text, options), held)
+
+
+def current_month(received_on: date) -> date:
+    return (received_on + timedelta(days=1)).replace(day=1)  # somewhere it is already tomorrow
+
+
+def check_calendar(table: Table, figures: list[Figure], received_on: date | None, asker: Asker) -> None:
+    """Judged by the day of receipt, so that a forecast never turns into a record by waiting."""
+    registry, current = table.reader.registry, current_month(received_on) if received_on else date.max
+    is_grid = any(column.place for column in table.figure_columns) or not any(
+        each.field == "plant" for each in table.label_columns
+    )
+    for plant_id, own in grouped((each for each in filled(figures) if each.month), lambda each: each.plant).items():
+        plant, by_month = registry.plants.get(plant_id or ""), grouped(own, lambda each: each.month or date.min)
+        is_idle = {month: not any(each.value for each in within) for month, within in by_month.items()}
+        has_records = any(not plant or plant.in_force(month) for month in by_month)
+        for month, within in by_month.items():
+            if month >= current:
+                leave_out([each for each in within if not each.value and (is_idle[month] or not each.day)], TYPED_AHEAD)
+                leave_out(within, NOT_YET if month > current and is_grid and not within[0].day else "")
+            if (
+                plant
+                and not plant.in_force(month)
+                and (is_idle[month] or (is_grid and has_records and month < plant.first_month))
+            ):
+                leave_out(within, OUTSIDE_RECORDS)
+            for figure in within:
+                if (
+                    not figure.value
+                    and figure.unit
+                    and registry.units
+                    and not registry.unit_in(plant_id or "", figure.unit, month)
+                ):
+                    leave_out([figure], "an empty month outside the unit's life")
+        _ask_about_last_zeros(by_month, is_idle, current, asker)
+
+
+def _ask_about_last_zeros(
+    by_month: dict[date, list[Figure]], is_idle: dict[date, bool], current: date, asker: Asker
+) -> None:
+    """Zeros that run on into the future may have been typed before their months ended too."""
+    month = current
+    while is_idle.get(month) and is_idle.get(month := add_months(month, -1)) and (own := filled(by_month[month])):
+        options = {"idle": "Nothing ran in that month.", "not reported yet": "The zeros were typed ahead."}
+        text = f"Every figure for {month:%B %Y} is 0, like those of the months still to come. Was the plant idle?"
+        if asker.ask(Question("future_zeros", f"zeros in {month:%Y-%m}", text, options), own) == "not reported yet":
+            leave_out(own, TYPED_AHEAD)

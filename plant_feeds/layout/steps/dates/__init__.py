@@ -1,0 +1,1 @@
+"""The month and day of each figure."""

@@ -1,0 +1,1 @@
+"""Figures that say again what others say."""

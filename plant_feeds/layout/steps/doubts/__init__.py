@@ -1,0 +1,1 @@
+"""Signs that a figure is wrong, or is no throughput."""

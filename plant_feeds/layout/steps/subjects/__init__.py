@@ -1,0 +1,1 @@
+"""The plant, unit and material of each figure."""

@@ -1,0 +1,1 @@
+"""From sheets to typed columns, for tables in the documented columns."""
