@@ -23,7 +23,7 @@ def _code(names: Iterable[str]) -> str:
 
 
 def _input_column(column: Column) -> list[str]:
-    choices = _code(column.choices) if len(column.choices) < 12 else f"{_code(column.choices[:2])}, 1-26 or A-I"
+    choices = f"{_code(column.choices[:2])}, 1-26 or A-I" if column.name == "tested" else _code(column.choices)
     holds = choices if column.kind.value == "choice" else " or ".join(filter(None, [column.kind.value, choices]))
     default = "" if column.default is None else f" (`{str(column.default).lower().removesuffix('.0')}`)"
     return [f"`{column.name}`", f"no{default}" if column.optional else "yes", holds, column.description]
@@ -38,22 +38,35 @@ def input_reference() -> Iterator[str]:
     yield "# Input reference"
     yield NOTICE
     yield (
-        "Ids are text: `007` is not `7`. They match without regard to case or surrounding spaces. `first_month` and "
-        "`last_month` are inclusive. A `_pct` runs from 0 to 100; write one below 1 with its sign, as `0.5%`. "
-        "A default is in brackets. [Reading files](reading-files.md) has the forms that a file may take."
+        "Every column of the [registry](#registry) (your set-up) and of the [feeds](#feeds) (what plants send), then "
+        "the [processes](#processes), [units of measure](#units-of-measure) and "
+        "[other names for columns](#other-names-for-columns)."
+    )
+    yield (
+        "- Ids are text, so `007` is not `7`. Capitals and surrounding spaces make no difference.\n"
+        "- A row applies from its `first_month` through its `last_month`, both included.\n"
+        "- A column that ends in `_pct` runs from 0 to 100. Below 1, add the percent sign: `0.5%`.\n"
+        "- Under Needed, a value in brackets is what a blank cell means."
     )
     yield "## Registry"
     yield (
-        "Each table is `registry/NAME.csv` or `NAME.xlsx`, and each is optional; one with no rows counts as absent. "
-        "Once a table exists, an id that is not in it is an error. Without `plants`, each plant in the feeds runs from "
-        "its first to its last reported month. Without `units`, each process and variant (or each `unit_id` that comes "
-        "with a `process`) is an uncontrolled unit, from the first to the last month that it reports. Without "
-        "`materials`, a material is only a label for rubber."
+        "Each table is a sheet of the [set-up workbook](setting-up.md), stored as `registry/NAME.csv` or `NAME.xlsx`. "
+        "All are optional, but once a table has rows, an id that is not in it is an error."
+    )
+    yield (
+        "- Without `plants`, each plant runs from the first to the last month that it reports.\n"
+        "- Without `units`, each process and variant that is reported (or each `unit_id` that comes with a `process`) "
+        "is a unit with no controls, from the first to the last month that it reports.\n"
+        "- Without `materials`, every material is taken to be rubber."
     )
     yield from (_input_table(row.table.name, row.table) for row in REGISTRY_ROWS)
     yield _input_table("factor_sets/NAME", LibraryFactor.table)
     yield "## Feeds"
-    yield "Any file under `feeds/`. Its header tells which kind it is. Downtime and measurements need `registry/units`."
+    yield (
+        "A feed is any file that a plant sends. Its headings tell which kind it is. Throughput may also come in "
+        "[the plant's own form](reading-files.md). Downtime and measurements need `registry/units`. A new company's "
+        "`templates` folder has an empty file of each kind."
+    )
     in_order = sorted(FEED_ROWS, key=lambda row: row.table.name not in ("_throughput", "_downtime"))
     yield from (_input_table(row.table.name.lstrip("_").replace("_", " ").capitalize(), row.table) for row in in_order)
     yield "## Processes"
