@@ -48,3 +48,8 @@ def test_pages_that_the_code_names_exist():
     named = {page for path in sources for page in re.findall(r"\bdocs/[\w/-]+\.md", path.read_text("utf-8"))}
     assert "docs/staff/factors.md" in named
     assert [page for page in named if not (ROOT / page).exists()] == []
+
+
+def test_the_readme_leads_to_every_page():
+    linked = {ROOT / file for file in re.findall(r"\]\(([^)#]*)", (ROOT / "README.md").read_text("utf-8"))}
+    assert set((ROOT / "docs").rglob("*.md")) <= linked
