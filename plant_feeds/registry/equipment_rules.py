@@ -20,8 +20,8 @@ from schemas.trade_words import process_in, variant_in
 def _paired(row: object, number: str, unit: str) -> bool:
     """True if a figure and its unit are both given."""
     value, measure = getattr(row, number), getattr(row, unit)
-    require((value is None) == (measure is None), f"{number} and {unit} go together. Give both or neither.")
-    require(value != 0, f"{number} is 0. Give the figure, or leave it blank.")
+    require((value is None) == (measure is None), f"The columns {number} and {unit} go together. Give both or neither.")
+    require(value != 0, f"The column {number} has 0. Give the figure, or leave it blank.")
     return value is not None
 
 
@@ -29,7 +29,8 @@ def _process(row: Unit, _: Registry) -> Unit:
     process, implied = process_in(row.process)
     require(
         not implied or variant_in(process, row.variant or implied) == implied,
-        f"process {quoted(row.process)} and variant {quoted(row.variant)} disagree. Correct the one that is wrong.",
+        f"The process {quoted(row.process)} and the variant {quoted(row.variant)} disagree. "
+        "Correct the one that is wrong.",
     )
     return replace(row, process=process.name, variant=row.variant or implied)
 
@@ -45,7 +46,9 @@ def _removed(row: Unit, _: Registry) -> None:
 
 def _removed_fits(row: Unit, _: Registry) -> None:
     fits = row.removed_each is None or row.variant in GRINDING_BY_MASS_REMOVED
-    require(fits, "removed_each is for grinding other than retread. Clear it.")
+    require(
+        fits, "The rubber removed from each piece (column removed_each) is for grinding other than retread. Clear it."
+    )
 
 
 def _capacity(row: Unit, registry: Registry) -> Unit:
@@ -56,30 +59,39 @@ def _capacity(row: Unit, registry: Registry) -> Unit:
         measure = registry.find_measure(row.plant_id, typed)
     except Problem:
         if (hourly := hourly_measure(typed)) is None:
-            require(not is_ratio(typed), f"capacity_unit {quoted(typed)} is not per hour. Give the figure for an hour.")
+            require(
+                not is_ratio(typed),
+                f"The capacity's unit {quoted(typed)} (column capacity_unit) is not per hour. "
+                "Give the figure for an hour.",
+            )
             raise
         measure = registry.find_measure(row.plant_id, hourly)
         require(
             measure.mmscf or row.process != "natural_gas_combustion",
-            f"capacity_unit {quoted(typed)} is not gas or heat. Give the heat input, like MMBtu/hr, not the steam.",
+            f"The capacity's unit {quoted(typed)} (column capacity_unit) is not gas or heat. "
+            "Give the heat input, like MMBtu/hr, not the steam.",
         )
     return replace(row, capacity_unit=measure.name)
 
 
 def _transfer(row: Unit, _: Registry) -> None:
-    require(row.transfer_pct is None or row.process == "solvent_use", "transfer_pct is for solvent_use. Clear it.")
+    require(
+        row.transfer_pct is None or row.process == "solvent_use",
+        "The transfer efficiency (column transfer_pct) is for solvent use. Clear it.",
+    )
 
 
 def _covered_cure(row: Unit, _: Registry) -> None:
     require(
         not row.covered_cure or (row.process == "open_molding" and (row.variant or "").startswith(("manual", "mech"))),
-        "covered_cure is for manual and mechanical open molding. Clear it.",
+        "A covered cure (column covered_cure) is for manual and mechanical open molding. Clear it.",
     )
 
 
 def _efficiency(row: Control, _: Registry) -> None:
     require(
-        row.efficiency_pct < 100, "efficiency_pct is 100, and no device removes everything. Give the tested figure."
+        row.efficiency_pct < 100,
+        "The efficiency (column efficiency_pct) is 100, and no device removes everything. Give the tested figure.",
     )
 
 
@@ -103,20 +115,27 @@ def _density(row: Material, _: Registry) -> Material:
 
 def _only_for(name: str, what: str, *kinds: str) -> RowRule:
     return RowRule(
-        lambda row, _: require(getattr(row, name) is None or row.kind in kinds, f"{name} is for {what}. Clear it."),
+        lambda row, _: require(
+            getattr(row, name) is None or row.kind in kinds, f"The column {name} is for {what}. Clear it."
+        ),
         f"{name} kind",
     )
 
 
 def _rubber_share(row: Material, _: Registry) -> None:
-    require(row.rubber_pct != 0, "rubber_pct is 0, which would hide every emission. Give the share, or leave it blank.")
+    require(
+        row.rubber_pct != 0,
+        "The share of rubber (column rubber_pct) is 0, which would hide every emission. "
+        "Give the share, or leave it blank.",
+    )
 
 
 def _tire_class(row: Material, _: Registry) -> Material:
     tested_class = REFERENCE_TIRES.get(row.reference_tire or "")
     require(
         not (tested_class and row.tire_class) or tested_class == row.tire_class,
-        f"Tire {row.reference_tire} is of class {tested_class}. Change reference_tire or tire_class.",
+        f"Tire {row.reference_tire} is of class {str(tested_class).replace('_', ' ')}. Change the tire "
+        "(column reference_tire) or its class (column tire_class).",
     )
     return replace(row, tire_class=row.tire_class or tested_class)
 

@@ -14,14 +14,20 @@ _WITH_CREDIT = ("percent_reduction", "per_tire", "per_bead")
 
 def _option(row: Rule) -> str:
     operations = OPTIONS[row.rule]
-    require(row.operation in operations, f"{row.rule} has no {row.operation}. Use one of {', '.join(operations)}.")
+    require(
+        row.operation in operations,
+        f"{row.rule} has no {row.operation.replace('_', ' ')}. Use one of {', '.join(operations)}.",
+    )
     options, typed = (*operations[row.operation], LEFT_OUT), name_key(row.option)
     for option in options:
         words = option.split("_")
         short = [words[1], f"option{words[1]}", words[-1]] if words[0] == "option" else [f"item{option}"]
         if typed in (name_key(option), *short):
             return option
-    require(False, f"{quoted(row.option)} is not an option of {row.operation}. Use one of {', '.join(options)}.")
+    require(
+        False,
+        f"{quoted(row.option)} is not an option of {row.operation.replace('_', ' ')}. Use one of {', '.join(options)}.",
+    )
     return ""
 
 
@@ -41,16 +47,17 @@ def _check_control(row: Rule, registry: Registry) -> None:
     if row.rule != BBB:
         require(
             not (row.control or row.is_shared or row.share_pct),
-            "control, is_shared and share_pct are for BBB. Clear them.",
+            "The columns control, is_shared and share_pct are for BBB. Clear them.",
         )
     elif row.option in _WITH_CREDIT:
         require(
             row.control or not (devices or row.option == "percent_reduction"),
-            "The credit for a device depends on its kind. Set control to destruction, recovery or none.",
+            "The credit for a device depends on its kind. In the column control, choose destruction, recovery or none.",
         )
         require(
             devices or row.control != "destruction",
-            "registry/controls has no device for organics or VOC on these units. Add it, with its tested efficiency.",
+            "The set-up sheet controls has no device for organics or VOC on these units. "
+            "Add it, with its tested efficiency.",
         )
     elif row.option == "alternate_per_tire":
         require(
@@ -60,7 +67,7 @@ def _check_control(row: Rule, registry: Registry) -> None:
 
 
 def checked_rule(row: Rule, registry: Registry) -> Rule:
-    require(row.unit_ids, "unit_ids is blank. Name the units.")
+    require(row.unit_ids, "No unit is named. Name the units (column unit_ids).")
     row = replace(row, option=_option(row), is_shared=row.is_shared or row.share_pct is not None)
     process = "open_molding" if row.rule == WWWW else "solvent_use"
     others = [
@@ -68,15 +75,19 @@ def checked_rule(row: Rule, registry: Registry) -> Rule:
         for name in ids(row.unit_ids)
         if any(each.process != process for each in registry.units[row.plant_id, name])
     ]
-    require(not others, f"{row.rule} works from {process} units, and {some(others)} is not one. Correct unit_ids.")
+    require(
+        not others,
+        f"{row.rule} works from {process.replace('_', ' ')} units, and {some(others)} is not one. Correct the units "
+        "(column unit_ids).",
+    )
     divisor = divisor_of(row.operation, row.option)
     require(
         row.per_unit_ids or not divisor,
-        f"{row.option} divides by the {divisor}. Name the unit that reports them in per_unit_ids; a unit with the "
-        "process count will do.",
+        f"This option divides by the {divisor}. Name the unit that reports them (column per_unit_ids); one "
+        "whose process is 'count' will do.",
     )
-    require(divisor or not row.per_unit_ids, f"{row.option} divides by no other unit. Clear per_unit_ids.")
-    require(row.share_pct != 0, "share_pct is 0. Give the share, or leave it blank.")
+    require(divisor or not row.per_unit_ids, "This option divides by no other unit. Clear the column per_unit_ids.")
+    require(row.share_pct != 0, "The share (column share_pct) is 0. Give the share, or leave it blank.")
     _check_control(row, registry)
     own_name = id_key(MOLDING_LIMIT if row.rule == WWWW else f"{row.rule_id}, {row.option.replace('_', ' ')}")
     for limit in registry.rows(Limit):

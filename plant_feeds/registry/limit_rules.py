@@ -48,7 +48,10 @@ def unit_list(text: str | None, plant_id: str, registry: Registry) -> str | None
 def material_list(text: str | None, registry: Registry) -> str | None:
     if not text:
         return None
-    require(registry.materials, "material_ids needs the table registry/materials. Add the materials there.")
+    require(
+        registry.materials,
+        "Naming materials (column material_ids) needs the table of materials. Fill in the set-up sheet materials.",
+    )
     return ";".join(listed(text, registry.find_material))
 
 
@@ -92,22 +95,25 @@ def _check_period(row: Limit, unit: LimitUnit) -> None:
     fitting = ("rolling_12", "calendar_year") if unit.period == "year" else (unit.period or row.period,)
     require(
         row.period in fitting,
-        f"limit_unit {quoted(row.limit_unit)} and the period {row.period} disagree. Make the period "
+        f"The limit's unit {quoted(row.limit_unit)} (column limit_unit) and its period disagree. Make the period "
         f"{' or '.join(fitting)}, or correct the unit.",
     )
 
 
 def _check_kind(row: Limit, unit: LimitUnit) -> None:
-    wrong = f"limit_unit {quoted(row.limit_unit)} is of the wrong kind."
+    wrong = f"The limit's unit {quoted(row.limit_unit)} (column limit_unit) is of the wrong kind."
     if row.pollutant == HOURS:
         require((unit.amount, unit.per) == ("h", None), f"{wrong} HOURS are in h.")
-        require(row.basis == "emitted" and not row.material_ids, "HOURS are a unit's. Clear basis and material_ids.")
+        require(
+            row.basis == "emitted" and not row.material_ids,
+            "HOURS are a unit's. Clear the columns basis and material_ids.",
+        )
     elif row.pollutant == THROUGHPUT:
         require(unit.amount not in ("h", "%"), f"{wrong} Use a mass, a volume, each or gas; for hours, write HOURS.")
         require(row.basis not in ("reduction", "content"), f"THROUGHPUT has no {row.basis}. Name a pollutant.")
         require(
             unit.per in (None, "h") or row.per_unit_ids,
-            "THROUGHPUT has no weighted average over itself. Name the units to divide by in per_unit_ids.",
+            "THROUGHPUT has no weighted average over itself. Name the units to divide by (column per_unit_ids).",
         )
     elif row.basis == "reduction":
         require(unit.amount == "%", f"{wrong} A reduction is in %.")
@@ -116,7 +122,7 @@ def _check_kind(row: Limit, unit: LimitUnit) -> None:
     elif row.basis == "content":
         is_share = unit.amount == "%" or (unit.amount == "kg" and unit.per in ("kg", "L"))
         require(is_share, f"{wrong} A content is in %, or like lb/gal.")
-        require(not row.per_unit_ids, "A content is of each material by itself. Clear per_unit_ids.")
+        require(not row.per_unit_ids, "A content is of each material by itself. Clear the column per_unit_ids.")
     else:
         require(unit.amount != "%", "A limit in % needs its basis. Write content or reduction.")
         require(
@@ -127,10 +133,15 @@ def _check_kind(row: Limit, unit: LimitUnit) -> None:
         require(unit.amount == "kg", f"{wrong} Use a mass; for an amount of material, make the pollutant THROUGHPUT.")
         require(
             row.basis != "as_reported" or unit.per == "kg",
-            "as_reported is for a THROUGHPUT, or for a mass that is divided by one. Clear the basis.",
+            "The mass as reported (column basis: as_reported) is for a THROUGHPUT, or for a mass that is divided by "
+            "one. Clear the basis.",
         )
-    require(unit.per or not row.per_unit_ids, "per_unit_ids needs a ratio, such as g/each. Correct limit_unit.")
-    require(unit.amount != "%" or row.limit <= 100, "limit is above 100%. Correct it.")
+    require(
+        unit.per or not row.per_unit_ids,
+        "Dividing by other units (column per_unit_ids) needs a ratio, such as g/each. Correct the limit's unit "
+        "(column limit_unit).",
+    )
+    require(unit.amount != "%" or row.limit <= 100, "The limit is above 100%. Correct it.")
     require(
         row.basis != "reduction" or not 0 < row.limit <= 1,
         f"A reduction of {row.limit:g}% may be a fraction. Write {row.limit * 100:g} for {row.limit * 100:g} percent.",
@@ -142,7 +153,8 @@ def _check_throughput(unit_ids: str | None, base: str, row: Limit, registry: Reg
         process = registry.units[row.plant_id, unit_id][0].process
         require(
             PROCESSES[process].takes_any_measure or (process == _GAS) == (base == "MMscf"),
-            f"{unit_id} has no throughput in {row.limit_unit}. Change limit_unit.",
+            f"{unit_id} has no throughput in {row.limit_unit.replace('_', ' ')}. Change the limit's unit "
+            "(column limit_unit).",
         )
 
 
@@ -197,7 +209,7 @@ def _limit(row: Limit, registry: Registry) -> Limit:
     require(
         not means_open_molding(row, unit) or "open_molding" in processes_of(None, row.plant_id, registry),
         "With no units named, a mass per mass is the weighted average over open molding, and the plant has none. "
-        "Fill in unit_ids, and per_unit_ids if other units' throughput divides it.",
+        "Name its units (column unit_ids), and any others whose throughput divides it (column per_unit_ids).",
     )
     check_scope(row, unit, registry)
     # A ratio keeps the permit's own words, such as g/tire.

@@ -25,13 +25,13 @@ def _check_goods(row: Limit, unit: LimitUnit, registry: Registry) -> None:
         others = [each.unit_id for each in units if set(unit.goods).isdisjoint(PROCESSES[each.process].material_kinds)]
     require(
         not others,
-        f"limit_unit {quoted(row.limit_unit)} would count the throughput of {some(dict.fromkeys(others))}, which is "
-        f"something else. Name the units that report those goods in {column}.",
+        f"The limit's unit {quoted(row.limit_unit)} would count the throughput of {some(dict.fromkeys(others))}, "
+        f"which is something else. Name the units that report those goods (column {column}).",
     )
     require(
         unit.goods != ("tire",) or row.basis == "as_reported",
-        f"limit_unit {quoted(row.limit_unit)} means whole tires, and only their rubber would count. Set basis to "
-        "as_reported.",
+        f"The limit's unit {quoted(row.limit_unit)} means whole tires, and only their rubber would count. "
+        "Count the mass as reported (column basis: as_reported).",
     )
 
 
@@ -40,16 +40,21 @@ def check_scope(row: Limit, unit: LimitUnit, registry: Registry) -> None:
     kinds = {kind for each in units for kind in PROCESSES[each.process].material_kinds}
     materials = {name: registry.materials[name].kind for name in ids(row.material_ids)}
     foreign = [name for name, kind in materials.items() if units and kind not in kinds]
-    require(not foreign, f"None of the limit's units takes {some(foreign)}. Correct unit_ids or material_ids.")
+    require(
+        not foreign,
+        f"None of the limit's units takes {some(foreign)}. Correct its units (column unit_ids) or its materials "
+        "(column material_ids).",
+    )
     require(
         set(materials.values()) != {"waste"},
-        "material_ids names only waste, which is a credit. Add the materials that it comes from.",
+        "The limit's materials (column material_ids) are only waste, which is a credit. "
+        "Add the materials that it comes from.",
     )
     is_mass = row.pollutant not in (THROUGHPUT, HOURS) and not row.is_from_contents
     require(
         not (is_mass and row.unit_ids and all(each.process == "count" for each in units)),
-        "A unit with the process count emits nothing. Name the emitting units in unit_ids, and the count in "
-        "per_unit_ids.",
+        "A unit whose process is 'count' emits nothing. Name the emitting units (column unit_ids), and divide by "
+        "the count (column per_unit_ids).",
     )
     if unit.goods and row.basis != "content":
         _check_goods(row, unit, registry)

@@ -48,7 +48,8 @@ def _find(text: str, known: Mapping[str, str], what: str, table: str) -> str:
             )
     raise Problem(
         "unknown_id",
-        f"{quoted(text)} is not a {what}.{suggestion(text, known.values())} Correct it, or add it to registry/{table}.",
+        f"{quoted(text)} is not a {what}.{suggestion(text, known.values())} "
+        f"Correct it, or add it to the set-up sheet {table}.",
     )
 
 

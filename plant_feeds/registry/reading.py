@@ -56,7 +56,7 @@ def _compound_problem(text: str, compounds: Sequence[Mapping[str, str]]) -> Prob
     which = "Those like it are" if fitting else "They are"
     return Problem(
         "not_a_number",
-        f"compound {quoted(text)} needs the number of a tested reference compound. {which}: {named}. Write the one "
+        f"The compound {quoted(text)} needs the number of a tested reference compound. {which}: {named}. Write the one "
         "whose recipe is nearest to yours, or leave it blank if none is.",
     )
 
@@ -72,7 +72,10 @@ def _excuse_later_columns(block: Block) -> None:
             if name == "transfer_pct" and block.columns[name][index] is not None:
                 with suppress(Problem):
                     if process_in(block.columns["process"][index] or "")[0].name != "solvent_use":
-                        own, block.columns[name][index] = [Problem("invalid_row", f"{name} is for solvent_use.")], None
+                        own, block.columns[name][index] = (
+                            [Problem("invalid_row", f"The column {name} is for solvent use.")],
+                            None,
+                        )
             block.warnings += [(number, Problem(each.code, f"{each.message} The cell was not read.")) for each in own]
             if own and index in block.problems:
                 block.problems[index] = [each for each in block.problems[index] if each not in own]
@@ -162,7 +165,11 @@ class RegistryReader(TableReader):
             for each in table.typed_columns
         }
         row = block.row_type(source_file=file.path, source_sheet=block.sheet.name, source_row=number, **values)
-        cause = f"The row lacks {', '.join(lacking)}" if lacking else f"The row looks like {block.skipped[number]}"
+        cause = (
+            f"The row has nothing under {', '.join(lacking)}"
+            if lacking
+            else f"The row looks like {block.skipped[number]}"
+        )
         problem = Problem("blank", f"{cause}. Fill it in or delete it. If it is a remark, start it with #.")
         return ReadRow(row, [problem], {name for name, value in values.items() if value is None})
 

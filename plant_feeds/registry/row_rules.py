@@ -34,7 +34,7 @@ def _content(row: Content, registry: Registry) -> Content:
     kind = registry.materials[row.material_id].kind
     require(
         kind in ("solvent", "waste", "resin", "gelcoat"),
-        f"A material of the kind {kind} takes no contents. Make it a solvent, or use registry/factors for it.",
+        f"A material of the kind {kind} takes no contents. Make it a solvent, or use the set-up sheet factors for it.",
     )
     return row
 
@@ -47,7 +47,7 @@ def _blend(row: Blend, registry: Registry) -> Blend:
 
 
 def _parts(row: Blend, _: Registry) -> None:
-    require(row.parts > 0, "parts is 0. Remove the row.")
+    require(row.parts > 0, "The column parts has 0. Remove the row.")
 
 
 def _factor_unit(row: SiteFactor, registry: Registry) -> None:
@@ -73,13 +73,17 @@ def _site_factor(row: SiteFactor, registry: Registry) -> SiteFactor:
     if any(each.takes_any_measure for each in covered):
         return row  # whether it fits depends on what the unit reports
     if covered[0].activity_unit == "MMscf":
-        require(per.mmscf, f"factor_unit {quoted(row.factor_unit)} is not per amount of gas. Use one like lb/MMscf.")
+        require(
+            per.mmscf,
+            f"The factor's unit {quoted(row.factor_unit)} (column factor_unit) is not per amount of gas. "
+            "Use one like lb/MMscf.",
+        )
     else:
         has_size = material and ((per.pieces and material.weight_each) or (per.litres and material.density))
         require(
             per.kg or has_size,
-            f"factor_unit {quoted(row.factor_unit)} is not per mass. Use one like lb/short_ton, or name a material "
-            "that has a weight or a density (or, for gas, its unit or process).",
+            f"The factor's unit {quoted(row.factor_unit)} (column factor_unit) is not per mass. Use one like "
+            "lb/short_ton, or name a material that has a weight or a density (or, for gas, its unit or process).",
         )
         require(
             not per.kg or row.factor * kg / per.kg <= 4, "The factor is many times the mass processed. Check its unit."
@@ -90,14 +94,14 @@ def _site_factor(row: SiteFactor, registry: Registry) -> SiteFactor:
 def _speciated_process(row: Speciation, _: Registry) -> None:
     require(
         row.process in (*RUBBER_PROCESSES, "other", "measured"),
-        "Speciation is for rubber processes, other and measured. Use registry/contents for solvents.",
+        "Speciation is for rubber processes, other and measured. Use the set-up sheet contents for solvents.",
     )
 
 
 def _speciated_total(row: Speciation, _: Registry) -> None:
     require(
         row.total in ("VOC", "HAP", "PM", "SPECIATED_ORGANICS"),
-        "total is not one that can be split. Use VOC, HAP, PM or Total Speciated Organics.",
+        "This total is not one that can be split. Use VOC, HAP, PM or Total Speciated Organics.",
     )
 
 
@@ -120,15 +124,21 @@ def _alias(row: Alias, registry: Registry) -> Alias:
     if row.plant_id:
         return replace(row, means=registry.find_unit(row.plant_id, row.means))
     units = {name_key(unit_id) for _, unit_id in registry.units}
-    require(name_key(row.means) in units, f"No plant has a unit {quoted(row.means)}. Add it to registry/units.")
+    require(name_key(row.means) in units, f"No plant has a unit {quoted(row.means)}. Add it to the set-up sheet units.")
     return row
 
 
 def _library_factor(row: LibraryFactor, _: Registry) -> LibraryFactor:
-    require(row.process in RUBBER_PROCESSES, "A factor set holds rubber processes only. Use registry/factors.")
-    require(row.kg_per_kg is not None or row.is_below_detection, "kg_per_kg is blank. Give it, or remove the row.")
-    require((row.kg_per_kg or 0) <= 1, "kg_per_kg is above 1. Convert the factor to kg per kg.")
-    require((row.after_control_pct or 0) < 100, "after_control_pct is 100. Give the tested figure.")
+    require(row.process in RUBBER_PROCESSES, "A factor set holds rubber processes only. Use the set-up sheet factors.")
+    require(
+        row.kg_per_kg is not None or row.is_below_detection,
+        "The factor (column kg_per_kg) is blank. Give it, or remove the row.",
+    )
+    require((row.kg_per_kg or 0) <= 1, "The factor (column kg_per_kg) is above 1. Convert the factor to kg per kg.")
+    require(
+        (row.after_control_pct or 0) < 100,
+        "The efficiency of the control (column after_control_pct) is 100. Give the tested figure.",
+    )
     variant = None
     if row.process == "grinding" or (row.process == "tire_curing" and row.variant):
         variant = PROCESSES[row.process].variant_named(row.variant)
@@ -141,7 +151,8 @@ def _library_factor(row: LibraryFactor, _: Registry) -> LibraryFactor:
     )
     require(
         not is_after_control or variant != "retread" or row.after_control_pct,
-        "Retread PM after control needs after_control_pct, to work back to the uncontrolled figure.",
+        "Retread PM after control needs the control's efficiency "
+        "(column after_control_pct), to work back to the uncontrolled figure.",
     )
     return replace(row, variant=variant, is_after_control=is_after_control)
 
@@ -166,7 +177,7 @@ _RULES: dict[type, list[RowRule]] = {
 
 
 def _period(row: Any, _: Registry) -> None:
-    require(row.overlaps(row), "last_month is before first_month. Correct the one that is wrong.")
+    require(row.overlaps(row), "The last month is before the first month. Correct the one that is wrong.")
 
 
 def _not_worked_out(row: Any, _: Registry) -> None:
@@ -179,14 +190,17 @@ def _plant_id(row: Any, registry: Registry) -> Any:
 
 
 def _unit_id(row: Any, registry: Registry) -> Any:
-    require(row.plant_id or not row.unit_id, "unit_id needs its plant_id. Fill that in.")
+    require(row.plant_id or not row.unit_id, "A unit needs its plant (column plant_id). Fill that in.")
     return replace(row, unit_id=registry.find_unit(row.plant_id, row.unit_id)) if row.unit_id else row
 
 
 def _material_id(row: Any, registry: Registry) -> Any:
     if not row.material_id:
         return row
-    require(registry.materials, "material_id needs the table registry/materials. Add the material there.")
+    require(
+        registry.materials,
+        "Naming a material (column material_id) needs the table of materials. Fill in the set-up sheet materials.",
+    )
     return replace(row, material_id=registry.find_material(row.material_id))
 
 
@@ -194,7 +208,10 @@ def _named_process(row: Any, _: Registry) -> Any:
     if not row.process:
         return row
     process, variant = process_in(row.process)
-    require(not variant, f"This row would hold for all {process.name}, not for one kind of it. Write {process.name}.")
+    require(
+        not variant,
+        f"This row would hold for all {process.name.replace('_', ' ')}, not for one kind of it. Write {process.name}.",
+    )
     return replace(row, process=process.name)
 
 

@@ -42,8 +42,8 @@ def repeats(rows: Sequence[InputRow]) -> Iterator[Finding]:
             )
             if is_periodic and not has_months:
                 message = (
-                    f"Row {other.source_row} has the same {', '.join(names)}. Keep one or, if it changed over time, "
-                    "give one a last_month and the other a first_month."
+                    f"Row {other.source_row} has the same {', '.join(names)}. Keep one or, if it changed over "
+                    "time, end one (column last_month) and start the other after it (column first_month)."
                 )
                 yield row.finding("overlapping_periods", message)
                 break
@@ -90,7 +90,7 @@ def between_tables(registry: Registry) -> Iterator[Finding]:
             yield contents[0].finding("contents_exceed_total", f"{message} {effect} {cure}", "warning")
     for material in registry.rows(Material):
         if material.kind == "waste" and material.material_id not in registry.contents:
-            message = f"{material.material_id} has no rows in registry/contents, so it earns no credit."
+            message = f"{material.material_id} has no rows on the set-up sheet contents, so it earns no credit."
             yield material.finding("waste_without_contents", message, "warning")
     for rows in group(registry.rows(Control), "plant_id", "device_id").values():
         classed = {row.unit_id for row in rows if row.target == "organic"}

@@ -23,7 +23,7 @@ def _infer(store: Store, registry: Registry, through: date) -> Iterator[Finding]
             if plant.last_month and plant.last_month < through:
                 message = (
                     f"Its feeds end in {plant.last_month:%Y-%m}. "
-                    "Add registry/plants, so that later months count as missing."
+                    "Fill in the set-up sheet plants, so that later months count as missing."
                 )
                 yield _warning("records_end", plant.plant_id, message)
     if not registry.units:
@@ -31,7 +31,7 @@ def _infer(store: Store, registry: Registry, through: date) -> Iterator[Finding]
         for plant_id, units in store.tuples(sql_file(__package__, "units_that_stopped"), through=through):
             message = (
                 f"{some(units)} stopped reporting before the plant did. "
-                "Add registry/units, so that this counts as missing."
+                "Fill in the set-up sheet units, so that this counts as missing."
             )
             yield _warning("records_end", plant_id, message)
 
@@ -57,6 +57,9 @@ def find_missing(store: Store, registry: Registry, measurements: Measurements, t
         asked = f"Nothing counts yet for {some(silent)}. Send the month's figures, with 0 for an idle unit."
         message = " ".join([asked] * bool(silent) + reasons)
         if units == [None]:
-            message = "The plant has no unit in this month. Send its figures, add its units, or give it a last_month."
+            message = (
+                "The plant has no unit in this month. Send its figures, add its units, or say when it closed "
+                "(set-up sheet plants, column last_month)."
+            )
         findings.append(_warning("missing_data", plant_id, message, month))
     return findings

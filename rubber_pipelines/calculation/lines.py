@@ -29,7 +29,7 @@ def cautions(store: Store, book: FactorBook) -> Iterator[Finding]:
         status = f"{'a' if pollutant.is_hap else 'no'} HAP and {'a' if pollutant.is_voc else 'no'} VOC"
         message = (
             f"The lists that the product holds do not settle {pollutant.name} ({pollutant.pollutant_id}). It was "
-            f"counted as {status}. Confirm or change this in registry/substances."
+            f"counted as {status}. Confirm or change this on the set-up sheet substances."
         )
         yield Finding(severity="warning", code="assumed_pollutant", message=message)
 

@@ -109,14 +109,15 @@ class Resolution:
                 yield share.of(total)
             elif share.total == _ORGANICS:
                 reason = (
-                    f"The factor set prints no Total Speciated Organics for {self.case.process} to take a share of."
+                    f"The factor set prints no Total Speciated Organics for {self.case.process.replace('_', ' ')} to "
+                    "take a share of."
                 )
                 cure = "Import a set that prints it, or give the share of VOC."
                 self.concerns.append(Concern(NO_TOTAL, share.part, reason, cure, share.row))
             elif self.case.process != "measured" and not outlet:
                 self.cautions[f"speciation_unused {share.total}"] = (
-                    f"{self.case.process} has no factor for total {share.total}, so its speciation applies only "
-                    "where that is measured."
+                    f"{self.case.process.replace('_', ' ').capitalize()} has no factor for total {share.total}, so "
+                    "its speciation applies only where that is measured."
                 )
 
     def _displaced(self) -> Iterator[tuple[str, Factor | None]]:
@@ -158,8 +159,9 @@ class Resolution:
                 filter(None, [self.case.variant if self.case.process == "grinding" else "", self.case.process])
             )
             self.cautions["species_above_voc"] = (
-                f"For {name}, the organic species add up to more than the Method 25A VOC. Both are used as published. "
-                "voc_basis in registry/factor_choices can take the higher."
+                f"For {name.replace('_', ' ')}, the organic species add up to more than the Method 25A VOC. "
+                "Both are used as published. You may choose to count the higher of the two "
+                "(set-up sheet factor_choices, column voc_basis: higher)."
             )
 
     def is_hap(self, name: str) -> bool:
@@ -201,8 +203,8 @@ class Resolution:
 
     def _say_mixed(self, total: Factor, effect: str) -> None:
         self.cautions["mixed_hap_total"] = (
-            f"Total HAP for {self.case.process} comes from {total.citation}. Species from other sources {effect} "
-            "the HAP line."
+            f"Total HAP for {self.case.process.replace('_', ' ')} comes from {total.citation}. "
+            f"Species from other sources {effect} the HAP line."
         )
 
     def _make_room(self, total: Factor, vaguer: dict[str, Factor], room: float) -> None:

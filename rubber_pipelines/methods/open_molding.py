@@ -35,15 +35,15 @@ def _styrene_equation(content: Content, case: Case, library: Library) -> tuple[f
 def _reduction(case: Case, cautions: dict[str, str]) -> tuple[float, str | None]:
     family = (case.variant or "").split("_")[0]
     if case.covered_cure:
-        return _COVERED_CURE[
-            family, case.covered_cure
-        ], f"Covered cure, {case.covered_cure}; no credit for a suppressant."
+        reason = f"Covered cure, {case.covered_cure.replace('_', ' ')}; no credit for a suppressant."
+        return _COVERED_CURE[family, case.covered_cure], reason
     if case.vapor_suppressant_pct and family in _SUPPRESSANT_EFFECT:
         effect, tested = _SUPPRESSANT_EFFECT[family], case.vapor_suppressant_pct / 100
         return 1 - effect * tested, f"Vapor suppressant: 1 - {effect} x {tested:g}."
     if case.vapor_suppressant_pct and case.variant == "filament":
         cautions["suppressant_unused"] = (
-            "Filament winding takes credit for a suppressant only as the variant filament_vapor_suppressed."
+            "Filament winding takes credit for a suppressant only if the unit is set up as vapor-suppressed "
+            "(set-up sheet units, column variant: filament_vapor_suppressed)."
         )
     return 1.0, None
 
@@ -58,7 +58,8 @@ def _factor(content: Content, case: Case, library: Library, cautions: dict[str, 
     is_methyl_styrene = content.pollutant == METHYL_STYRENE and case.variant == "mechanical_non_atomized"
     if content.pollutant != STYRENE and not is_methyl_styrene:
         name = library.pollutants[content.pollutant].name
-        note = f"No open molding equation covers {name} in {case.variant}, so all of it is counted as emitted."
+        method = (case.variant or "").replace("_", " ")
+        note = f"No open molding equation covers {name} in {method} application, so all of it is counted as emitted."
         cautions[f"no_equation {name}"] = note
         return replace(evaporation(content, "open_molding"), factor_note=note)
     value, equation = _styrene_equation(content, case, library)

@@ -129,9 +129,9 @@ def estimate(case: Case, library: Library) -> Estimate:
         if any(value.amount for value in lacking.values()):
             extent = "some pollutants" if given else "all pollutants"
             result.cautions["mixed_factor_sets"] = (
-                f"The set {chosen.name} has no {case.process} factor for {extent}, so "
+                f"The set {chosen.name} has no {case.process.replace('_', ' ')} factor for {extent}, so "
                 f"{DEFAULT_SET} stands in for them. "
-                "The lines are marked is_fallback."
+                "Each such line is marked as a fallback."
             )
     if given and chosen.name in SUPERSEDED_SETS:
         result.cautions["superseded_factors"] = (
@@ -139,7 +139,7 @@ def estimate(case: Case, library: Library) -> Estimate:
         )
     if case.choice.statistic == "maximum" and any(each.is_fallback for each in given.values()):
         result.cautions["no_maximum"] = (
-            f"The set {chosen.name} has no maximum for {case.process}, so its mean was used."
+            f"The set {chosen.name} has no maximum for {case.process.replace('_', ' ')}, so its mean was used."
         )
     if any(each.factor and _METHYLENE_CHLORIDE in (each.factor_note or "") for each in given.values()):
         result.cautions["methylene_chloride"] = _METHYLENE_CHLORIDE

@@ -56,5 +56,7 @@ def estimate(case: Case, library: Library) -> Estimate:
         row = given["HAP"]
         reason = f"{row.material_id} gives total HAP but no VOC, so VOC counts only its named species."
         result.cautions[f"no_voc_content {row.material_id}"] = reason
-        result.concerns.append(Concern(NO_TOTAL, "VOC", reason, "Add its VOC to registry/contents, even if 0.", row))
+        result.concerns.append(
+            Concern(NO_TOTAL, "VOC", reason, "Add its VOC to the set-up sheet contents, even if 0.", row)
+        )
     return result

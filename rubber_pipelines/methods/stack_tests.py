@@ -102,7 +102,7 @@ class StackTest(Dated):
                 run.pollutant,
                 f"The {'outlet' if run.is_after_control else 'inlet'} test leaves out the stack {some(self.untested)}.",
                 "Send a test of the same kind for each stack, with a concentration of 0 for one that carries none. "
-                "Give an inlet the stack_id of its outlet.",
+                "Give an inlet the same stack as its outlet (column stack_id).",
                 run,
             )
 

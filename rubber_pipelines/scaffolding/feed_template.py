@@ -50,7 +50,8 @@ def write_template(registry: Registry, published: Path, plant: str, month: date,
     ]
     if not units or (plant_id in registry.plants and not registry.plants[plant_id].in_force(month)):
         raise UserError(
-            f"{plant_id} has no unit in force in {month:%Y-%m}. Check the month, or add its units to registry/units."
+            f"{plant_id} has no unit in force in {month:%Y-%m}. "
+            "Check the month, or add its units to the set-up sheet units."
         )
     if path.exists():
         raise UserError(

@@ -166,8 +166,8 @@ def _compare(before: _Outcome, after: _Outcome, effects: Effects) -> None:
     if closed := sorted(after.closed.intersection(month for months in moved.values() for month in months)):
         effects.notes.append(
             f"Closed months are affected ({some(f'{each:%Y-%m}' for each in closed)}). What was closed stays on "
-            "record, and the change is listed as a restatement. If it began in a later month, end the old row with "
-            "last_month and add a new one with first_month."
+            "record, and the change is listed as a restatement. If it began in a later month, end the old row "
+            "(column last_month) and add a new one that starts then (column first_month)."
         )
 
 

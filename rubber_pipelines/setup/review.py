@@ -36,18 +36,16 @@ class Review:
 
 
 def _in_the_workbook(finding: Finding, name: str, merged: dict[type[InputRow], Merged]) -> Finding:
-    """The loader speaks of files, and the sender has sheets."""
+    """Says so where the row at fault is not as the sender saw it."""
     message = finding.message
     for row_type, each in merged.items():
         table = row_type.table.name
-        message = message.replace(f"the table registry/{table}", f"rows on the sheet {table}")
-        message = message.replace(f"registry/{table}", f"the sheet {table}") if ".csv" not in message else message
         is_own = finding.source_file == name and name_key(finding.source_sheet or "") == name_key(table)
         if is_own and finding.source_row in each.theirs:
             message += (
                 " This row is as someone else left it after your download: download the workbook again to see it."
             )
-    return replace(finding, message=message[:1].upper() + message[1:] if message.startswith("the ") else message)
+    return replace(finding, message=message)
 
 
 def _readings(state: State, review: Review) -> Iterator[str]:

@@ -89,7 +89,7 @@ def test_the_words_of_permits(column, stored, typed):
         (Rule, {"option": "alternate_per_tire", "per_unit_ids": "N", "unit_ids": "B"}, "no control system"),
         (Rule, {"option": "percent_reduction", "unit_ids": "B"}, "destruction, recovery or none"),
         (Rule, {"option": "percent_reduction", "control": "destruction"}, "has no device"),
-        (Rule, {"unit_ids": "M"}, "solvent_use"),
+        (Rule, {"unit_ids": "M"}, "solvent use"),
     ],
 )
 def test_a_row_is_refused_with_its_reason(row_type, cells, words):

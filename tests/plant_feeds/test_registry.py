@@ -33,7 +33,7 @@ def problems(**tables):
             3,
             "overlaps that of row 2",
         ),
-        ("controls", CONTROLS + "P,MIX,D,organic,90,2025-03,2025-02", 2, "before first_month"),
+        ("controls", CONTROLS + "P,MIX,D,organic,90,2025-03,2025-02", 2, "before the first month"),
         ("controls", CONTROLS + "P,MIXX,D,organic,90,,", 2, "Did you mean 'MIX'"),
         ("control", CONTROLS, None, "Rename it to registry/controls.csv"),
         ("units", "plant_id,unit_id,process,captur_pct\nP,MIX,mixing,90", None, "Rename it to capture_pct"),

@@ -119,7 +119,7 @@ def test_no_column_is_dropped_unseen_and_none_of_these_stops_a_run():
         "'Description'",
         "'SCC code'",
         "'Rating'",
-        "solvent_use",
+        "solvent use",
         "'n/a'",
         "'stray'",
         "'Trade name'",

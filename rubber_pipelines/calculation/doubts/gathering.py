@@ -27,7 +27,7 @@ _NO_FACTORS = Concern(
     "no_site_factor",
     None,
     "The unit has throughput, and no site factor that applies to it.",
-    "Add its factors to registry/factors. If it emits nothing, give it the process count.",
+    "Add its factors to the set-up sheet factors. If it emits nothing, make its process 'count'.",
 )
 _NO_HOURS = Concern(
     "no_operating_hours", "HOURS", "The unit has throughput in 0 operating hours.", "Correct the hours."
@@ -44,7 +44,7 @@ def _thin_downtime(book: FactorBook, measurements: Measurements) -> Iterator[Dou
             hours = sum(measurements.hours.get((plant_id, each, month), math.inf) for each in units)
             if device.operating_hours > hours * _MOST_DEVICE_HOURS:
                 reason = f"The downtime of {device.device_id} gives more operating hours than its units ran."
-                cure = "Correct operating_hours in the downtime or in the units' hours."
+                cure = "Correct the operating hours in the downtime or in the units' hours."
                 yield Concern("sources_disagree", None, reason, cure).doubt(plant_id, unit_id, month)
 
 

@@ -124,7 +124,12 @@ def _of_question(placer: _Placer, finding: Finding) -> Iterator[Doubt]:
     reason = f"{finding.source_file} counts, but there is a question about how to read it."
     for rows in claimed or {_Rows(None, finding.plant_id, finding.month, None)}:
         yield from _doubts(
-            placer, finding, rows, OPEN_QUESTION, reason, "Answer it with `layout`, or correct the file."
+            placer,
+            finding,
+            rows,
+            OPEN_QUESTION,
+            reason,
+            "Answer it on the Send files page or with `layout`, or correct the file.",
         )
 
 

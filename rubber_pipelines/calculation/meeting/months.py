@@ -142,7 +142,14 @@ class Meetings:
         hours = self._hours.get(key)
         if hours and own.hours_needed > hours * _OVER_CAPACITY and any(each.activity_unit == "h" for each in own.rows):
             reason = "The throughput is more than the unit's capacity gives in its operating hours."
-            pool.concerns.append(Concern("sources_disagree", None, reason, "Correct the hours or capacity_per_hour."))
+            pool.concerns.append(
+                Concern(
+                    "sources_disagree",
+                    None,
+                    reason,
+                    "Correct the hours, or the unit's capacity (set-up sheet units, column capacity_per_hour).",
+                )
+            )
         if excess := settle_unit(pool, sources):
             message = f"The waste of {key[1]} holds more {some(excess)} than it used. The credit stops at zero."
             self.findings.append(

@@ -107,13 +107,20 @@ class _Stack:
             yield self._concern("not_seen_at_outlet", reason, _GIVE_ESTIMATE)
         elif is_above_rating and estimate.captured * unseen_share > passed * ROUNDING:
             reason = "The outlet shows more than the devices' ratings let pass, yet at times one stands on its rating."
-            concern = self._concern("device_below_rating", reason, "Correct the efficiencies in registry/controls.")
+            concern = self._concern(
+                "device_below_rating", reason, "Correct the efficiencies on the set-up sheet controls."
+            )
             yield from (replace(concern, pollutant_id=name) for name in behind_same_devices(self._pool, self._about))
         if self._misses_solvent():
             reason = (
                 "With no device, the stack shows under half of the solvent used, and nothing says where the rest went."
             )
-            yield self._concern("sources_disagree", reason, "Correct capture_pct or the hours, or send a mass balance.")
+            yield self._concern(
+                "sources_disagree",
+                reason,
+                "Correct the share captured "
+                "(set-up sheet units, column capture_pct) or the hours, or send a mass balance.",
+            )
         has_gap = self._outlet.coverage is not None and up - self._share > 1 - FULL_COVERAGE
         if has_gap and (is_above_rating or not self._is_estimated):
             lack = "it reads above the estimate for the rest" if self._is_estimated else "nothing estimates the rest"

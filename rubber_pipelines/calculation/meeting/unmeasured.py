@@ -58,7 +58,10 @@ def short_inlets(pool: Pool, uses: Sequence[Line], measured: Sequence[Given]) ->
         is_volatile = pool.pollutants[name].control_class == "organic"
         if is_volatile and name not in balanced and shown.uncontrolled < LEAST_OF_SOLVENT * used:
             reason = "The inlet test shows under half of the solvent used, and nothing says where the rest went."
-            cure = "Correct capture_pct or the test, or send a mass balance."
+            cure = (
+                "Correct the share captured "
+                "(set-up sheet units, column capture_pct) or the test, or send a mass balance."
+            )
             yield Concern("sources_disagree", name, reason, cure, given.row)
 
 
@@ -74,7 +77,12 @@ def _unused(line: Line) -> Iterator[tuple[Given, str, str, str]]:
     for given in (each for layer in site.layers for each in layer):
         if given.kind == ("site_factor", True) and given.factor.factor_basis.startswith("unit"):
             reason = f"The factor after control in {given.row.where} is above what the figure before control gives."
-            yield given, "sources_disagree", reason, "Correct the device's efficiency, or give the factor a last_month."
+            yield (
+                given,
+                "sources_disagree",
+                reason,
+                "Correct the device's efficiency, or end the factor (set-up sheet factors, column last_month).",
+            )
 
 
 def _is_above(pool: Pool, given: Given, said: float, now: Flow) -> bool:

@@ -27,7 +27,11 @@ def _voc_used(operation: Operation, series: Series, month: date, unit_id: str, m
             series.lacks(month, unstated(material_id, "VOC"))
         elif significant(100 * share) > most:
             why = f"{material_id} has over {most:g}% VOC, so it is a solvent-based spray."
-            series.lacks(month, f"{why} Give it a row of its own, and name the others in material_ids.")
+            series.lacks(
+                month,
+                f"{why} Give it a row of its own, and name the other materials in this one "
+                "(set-up sheet rules, column material_ids).",
+            )
         else:
             masses.append(kg * share)
             series.workings[month].append(
@@ -51,7 +55,9 @@ def _share(operation: Operation, series: Series, month: date, unit_id: str) -> f
         return pct / 100
     else:
         unknown(
-            series, month, f"The share of {unit_id} that went to {rule.rule_id} is lacking. {_SEND}, share_of_system."
+            series,
+            month,
+            f"The share of {unit_id} that went to {rule.rule_id} is lacking. {_SEND} (column fact: share_of_system).",
         )
     return 0
 
@@ -73,7 +79,11 @@ def _recovered(operation: Operation, series: Series, month: date) -> float:
         if (id_key(fact.rule_id) == id_key(rule.rule_id) if fact.rule_id else not (rule.is_shared or unit_id in rivals))
     ]
     if not facts:
-        unknown(series, month, f"The solvent recovered is lacking. {_SEND}, solvent_recovered, for {rule.rule_id}.")
+        unknown(
+            series,
+            month,
+            f"The solvent recovered is lacking. {_SEND} for {rule.rule_id} (column fact: solvent_recovered).",
+        )
     masses = [operation.kg(fact.figure, fact.unit, fact.material_id) for fact in facts]
     series.workings[month] += [
         f"Recovered, Mr: {figure(kg)} kg ({fact.where})" for fact, kg in zip(facts, masses, strict=True)
@@ -150,7 +160,11 @@ def _no_monthly_test(operation: Operation) -> Series:
         series.workings[month].append(f"Highest VOC content: {material_id}, {figure(100 * share)}%")
         if series.is_outside(share / series.size, month):
             why = f"{material_id} has {figure(100 * share)}% VOC, so the monthly test is needed."
-            unknown(series, month, f"{why} Choose the option per_tire for these months.")
+            unknown(
+                series,
+                month,
+                f"{why} Choose the limit per tire for these months (set-up sheet rules, column option: per_tire).",
+            )
     return series
 
 

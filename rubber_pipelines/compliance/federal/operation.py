@@ -108,8 +108,13 @@ class Operation:
             if use.is_throughput and use.quantity and not any(_covers(row, use) for row in self._rows):
                 own = makeup(use.material_id or "", use.month, self.registry)
                 if own.shares.get(name) or not own.states(name):
-                    why = f"{use.material_id} at {use.unit_id} is under no row for {rule.rule} in registry/rules."
-                    series.lacks(use.month, f"{why} Add it to one, or give it a row with the option {LEFT_OUT}.")
+                    why = (
+                        f"{use.material_id} at {use.unit_id} is under no row for {rule.rule} on the set-up sheet rules."
+                    )
+                    series.lacks(
+                        use.month,
+                        f"{why} Add it to one, or give it a row that leaves it out (column option: {LEFT_OUT}).",
+                    )
         for month, absent in self.sources.gaps.absent(rule.plant_id, set(units) - set(self.units)):
             named = {unit for row in self._rows if row.in_force(month) for unit in ids(row.unit_ids)}
             if unnamed := [unit for unit in absent if unit not in named]:

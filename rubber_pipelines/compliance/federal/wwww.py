@@ -67,8 +67,8 @@ def wwww_series(rules: list[Rule], sources: Sources) -> Series:
             item, own = items.pop(), kg / KG_PER_SHORT_TON
             unit, application = sources.registry.unit_in(plant_id, unit_id, month), table[item]["application"]
             if unit and not _fits(application, unit.variant or ""):
-                why = f"Item {item} is for {application}, and {unit_id} is {unit.variant}."
-                series.lacks(month, f"{why} Choose its own item in registry/rules.")
+                why = f"Item {item} is for {application}, and {unit_id} is {str(unit.variant).replace('_', ' ')}."
+                series.lacks(month, f"{why} Choose its own item on the set-up sheet rules.")
             tons[month] += own
             allowed[month] += own * limits[item]
             emitted[month] += hap_kg
@@ -78,7 +78,9 @@ def wwww_series(rules: list[Rule], sources: Sources) -> Series:
             )
         else:
             cause = "is under more than one item" if items else "is under no item"
-            series.lacks(month, f"{material_id} at {unit_id} {cause} of Table 3. Give it one row in registry/rules.")
+            series.lacks(
+                month, f"{material_id} at {unit_id} {cause} of Table 3. Give it one row on the set-up sheet rules."
+            )
     series.amounts["HAP"] = dict(emitted)
     series.per = {month: own * KG_PER_SHORT_TON for month, own in tons.items()}
     for month in sources.gaps.months.get(plant_id, ()):

@@ -26,7 +26,9 @@ def _out_of_range(
         masses[fact.material_id or ""] += operation.kg(fact.figure, fact.unit, fact.material_id)
     if not facts:
         why = f"What {unit_id} used on days out of range or unmonitored is lacking."
-        series.lacks(month, f"{why} Send it as a rule fact, used_out_of_range, with 0 if there were none.")
+        series.lacks(
+            month, f"{why} Send it as a rule fact (column fact: used_out_of_range), with 0 if there were none."
+        )
     elif not any(masses.values()) and any(operation.hours_down(credit, month) for credit in credits):
         why = f"A device of {unit_id} was down, yet nothing is said to be used on days out of range."
         series.lacks(month, f"{why} Send the use of those whole days.")
@@ -127,7 +129,8 @@ def _all_hap(operation: Operation) -> Series:
             unknown(
                 series,
                 use.month,
-                f"{why} Report that under a unit with the process count, and name it in per_unit_ids.",
+                f"{why} Report that under a unit whose process is 'count', and divide by that unit "
+                "(set-up sheet rules, column per_unit_ids).",
             )
     return series
 

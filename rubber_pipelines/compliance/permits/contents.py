@@ -61,7 +61,7 @@ def makeup(material_id: str, month: date, registry: Registry) -> Makeup:
 
 
 def unstated(material_id: str, name: str) -> str:
-    return f"{material_id} has no {name} content. Add it to registry/contents, with 0 if there is none."
+    return f"{material_id} has no {name} content. Add it to the set-up sheet contents, with 0 if there is none."
 
 
 def _is_hap(name: str, month: date, registry: Registry) -> bool:
@@ -116,7 +116,7 @@ def add_contents(
     for month, material_id, own, is_known in _materials(series, uses, registry):
         scale = density(registry.materials.get(material_id)) if series.unit.per == "L" else 1.0
         if scale is None:
-            series.lacks(month, f"{material_id} has no density. Add it to registry/materials.")
+            series.lacks(month, f"{material_id} has no density. Add it to the set-up sheet materials.")
         elif limit.pollutant == SINGLE_HAP and own.states(SINGLE_HAP):
             haps = {name: share for name, share in own.haps.items() if counts(name)}
             for name, share in (haps or {"": 0.0}).items():
@@ -145,7 +145,11 @@ def add_use(series: Series, uses: list[Use], registry: Registry) -> None:
     for month, material_id, own, _ in _materials(series, uses, registry):
         masses = by_material[month, material_id]
         if None in masses and material_id:
-            series.lacks(month, f"The mass of {material_id} is not known. Give its density or weight_each.")
+            series.lacks(
+                month,
+                f"The mass of {material_id} is not known. Give its density, or the weight of one piece "
+                "(set-up sheet materials, column density or weight_each).",
+            )
         kg = math.fsum(filter(None, masses))
         is_single = limit.pollutant == SINGLE_HAP
         shares = own.haps if is_single else {limit.pollutant: math.fsum(own.shares.get(name, 0) for name in names)}
@@ -166,4 +170,8 @@ def check_waste(series: Series, uses: Iterable[Use], registry: Registry) -> None
     for (month, unit_id, name), kg in wasted.items():
         if significant(kg) > significant(used[month, unit_id, name]):
             why = f"The waste at {unit_id} holds more than the limit's materials did, so it is not all theirs."
-            series.lacks(month, f"{why} Report their waste as a material of its own, or take it out of material_ids.")
+            series.lacks(
+                month,
+                f"{why} Report their waste as a material of its own, or take it out of the limit's materials "
+                "(set-up sheet limits, column material_ids).",
+            )

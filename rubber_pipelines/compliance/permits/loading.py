@@ -64,7 +64,10 @@ def add_throughput(series: Series, uses: Uses, registry: Registry, is_plain: boo
             found = own(unit.per)
         if len(found.processes) > 1 and not (is_named or limit.per_unit_ids):
             why = f"Dividing by {some(sorted(found.processes))} together may count the same goods twice."
-            found.gaps += [(month, f"{why} Fill in per_unit_ids.") for month in found.amounts]
+            found.gaps += [
+                (month, f"{why} Name the units to divide by (set-up sheet limits, column per_unit_ids).")
+                for month in found.amounts
+            ]
         elif len(found.processes) > 1 and not limit.per_unit_ids:
             series.per_one_process |= found.of_largest_process
         divide_by(series, found)
@@ -149,7 +152,7 @@ class _Loader:
             if unit.process == "measured":
                 why = f"{unit.unit_id} is a measured unit, which reports no throughput or materials."
                 for month in filter(unit.in_force, self.gaps.months.get(unit.plant_id, ())):
-                    series.lacks(month, f"{why} Limit a unit that does; the process count will do.")
+                    series.lacks(month, f"{why} Limit a unit that does; one whose process is 'count' will do.")
 
     def add_after_control_gaps(self) -> None:
         scopes = [

@@ -63,13 +63,19 @@ def throughput(uses: Iterable[Use], base: str, registry: Registry, as_reported: 
             by_process[use.month, use.process] += amount
         elif is_named or (material and material.kind in _KINDS[base]):
             what = f"{use.material_id or 'Throughput'} at {use.unit_id} is in {use.unit}, and the limit needs"
-            cure = "or give its material a density or weight_each in registry/materials"
+            cure = (
+                "or give its material a density or the weight of one piece "
+                "(set-up sheet materials, column density or weight_each)"
+            )
             found.gaps.append((use.month, f"{what} {_WORDS[base]}. Report that, {cure}."))
     found.amounts = {month: math.fsum(each) for month, each in parts.items()}
     for (month, _), total in by_process.items():
         found.of_largest_process[month] = max(found.of_largest_process.get(month, 0), total)
     if not (found.processes or found.gaps):
-        why = f"Nothing in the limit's scope is reported as {_WORDS[base]}. Name its units, or correct limit_unit."
+        why = (
+            f"Nothing in the limit's scope is reported as {_WORDS[base]}. "
+            "Name its units, or correct its unit of measure (set-up sheet limits, column limit_unit)."
+        )
         found.gaps = [(use.month, why) for use in uses if use.is_throughput and use.quantity]
     return found
 

@@ -13,12 +13,15 @@ from schemas.tables.compliance import LimitStatus
 from schemas.tables.limits import SINGLE_HAP
 
 APPROACHING_PCT = 80
-BEFORE_RECORDS = "Before the plant's records. Add those months, or set is_new_plant if it emitted nothing."
+BEFORE_RECORDS = (
+    "Before the plant's records. Add those months, or, if it emitted nothing, mark the plant as new "
+    "(set-up sheet plants, column is_new_plant)."
+)
 _MOST_REASONS = 8
 _UNSPECIATED = "Unspeciated HAP could take one HAP over the limit. Name the species in the contents or factors."
 _COUNTED_TWICE = (
     "It divides by several processes' throughput, and is over the limit if they handle the same goods. Name the units "
-    "to divide by in per_unit_ids."
+    "to divide by (set-up sheet limits, column per_unit_ids)."
 )
 _YEAR_OPEN = "The year is not over, and the minimum is not yet met."
 

@@ -35,7 +35,7 @@ def limits_without_factors(store: Store, registry: Registry) -> list[Doubt]:
                 pollutant_id=limited,
                 code=NO_FACTOR,
                 reason=f"No factor, content or measurement gives {name} for the limit {limit.limit_id}.",
-                cure="Add it to registry/factors or registry/contents, with 0 if there is none.",
+                cure="Add it to the set-up sheet factors or contents, with 0 if there is none.",
                 source_file=limit.source_file,
                 source_sheet=limit.source_sheet,
                 source_row=limit.source_row,

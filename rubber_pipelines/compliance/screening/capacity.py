@@ -108,7 +108,7 @@ class Capacity:
         scenario = Scenario(factors)
         for unit, month in (state for each in units if each.process != "count" for state in self._states(each)):
             if unit.capacity_per_hour is None:
-                scenario.gaps["No capacity_per_hour in registry/units"].append(unit.unit_id)
+                scenario.gaps["No hourly capacity (set-up sheet units, column capacity_per_hour)"].append(unit.unit_id)
                 continue
             for material_id in self._materials.get((unit.plant_id, unit.unit_id), [None]):
                 self._add(scenario, unit, material_id, month)

@@ -75,7 +75,7 @@ class _Return:
             "Total phosphorus": self._usage.phosphorus_to_water_tonnes,
         }.get(substance)
         if stated is not None:
-            masses["water_kg"], technique = stated * 1000, "as stated in registry/npi_usage"
+            masses["water_kg"], technique = stated * 1000, "as stated by the plant (set-up sheet npi_usage)"
         return {
             **self._key,
             "substance": substance,

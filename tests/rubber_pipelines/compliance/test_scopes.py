@@ -150,8 +150,8 @@ def test_use_has_headroom_a_plan_and_an_explanation(plant):
 REFUSED = {
     "VOC,month,1,lb/ton of rubber,<=,,DIP,,": "throughput of DIP, which is something else",
     "VOC,month,1,lb/ton of resin,<=,,DIP,,MIX": "throughput of MIX, which is something else",
-    "THROUGHPUT,month,1,tons of rubber,<=,,,,": "goods in unit_ids",
-    "THROUGHPUT,month,1,tons of tires,<=,,CURE,,": "Set basis to as_reported",
+    "THROUGHPUT,month,1,tons of rubber,<=,,,,": "goods (column unit_ids)",
+    "THROUGHPUT,month,1,tons of tires,<=,,CURE,,": "(column basis: as_reported)",
     "VOC,month,1,tons of rubber,<=,,MIX,,": "make the pollutant THROUGHPUT",
     "VOC,month,1,lb,<=,,DIP,T,": "None of the limit's units takes T",
     "VOC,month,1,lb,<=,,DIP,WASTE,": "only waste",

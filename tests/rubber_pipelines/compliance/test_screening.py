@@ -73,7 +73,7 @@ def test_the_command_ranks_and_says_what_is_lacking(screened):
     text = screened.command("screen").text
     for words in (
         "npi_2002 has no maxima: MIX",
-        "No capacity_per_hour in registry/units: MILL",
+        "No hourly capacity (set-up sheet units, column capacity_per_hour): MILL",
         "CAL (compound 2) 100%",
         "too partial",
     ):

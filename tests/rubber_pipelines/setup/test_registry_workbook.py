@@ -202,7 +202,7 @@ def test_problems_have_the_workbooks_sheet_and_row_and_nothing_is_written(place)
         ],
         key=str,
     )
-    assert "add it to the sheet units" in str(error.value)
+    assert "add it to the set-up sheet units" in str(error.value)
     assert files(folder) == before
 
 
