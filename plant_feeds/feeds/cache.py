@@ -1,5 +1,6 @@
 """Keeps the warehouse's feed rows in step with the archive, reading only versions that it does not hold."""
 
+import json
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
@@ -7,7 +8,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from plant_feeds.archive.blobs import Blobs, sha256
+from plant_feeds.archive.blobs import Blobs
 from plant_feeds.archive.inputs import Version
 from plant_feeds.feeds.feed_file import FeedReader
 from plant_feeds.feeds.holding_back import FeedFile
@@ -42,7 +43,7 @@ class _Batch:
         for name, values in zip(table.names, zip(*rows, strict=True), strict=False):
             self.columns[table][name] += values
 
-    def add(self, version: Version, fingerprint: str, file: FeedFile) -> None:
+    def add(self, version: Version, fingerprint: str, layouts: str, file: FeedFile) -> None:
         for table, columns in file.rows:
             size = len(columns["source_row"])
             self.size += size
@@ -56,7 +57,7 @@ class _Batch:
         self.findings += [{"version_id": version.id, **vars(finding)} for finding in file.findings]
         self._extend(SET_ASIDE, [(version.id, *each) for each in file.set_aside])
         self._extend(HELD_BACK, [(version.id, kind_of(table), *rest) for table, *rest in file.held_back])
-        self._extend(READ_VERSIONS, [(version.id, version.file_id, fingerprint)])
+        self._extend(READ_VERSIONS, [(version.id, version.file_id, fingerprint, json.dumps(file.forms), layouts)])
         self.size += len(file.set_aside)
 
     def write(self, store: Store, registry: Registry) -> None:
@@ -90,12 +91,6 @@ def _claims(store: Store, table: Table, rows: pa.Table) -> pa.Table:
     return store.arrow(query, kind=kind_of(table))
 
 
-def _layouts_of(registry: Registry, path: str) -> str:
-    """An answer has only its own files read again."""
-    own = [layout.answers for layout in registry.layouts if layout.covers(path)]
-    return sha256(repr(own).encode()) if own else ""
-
-
 def counted_by_first_release(store: Store, versions: Sequence[Version]) -> dict[int, list[tuple[str, date]]]:
     """For each version, the plants and months for which release 1.0.0 counted its throughput."""
     early = {each.id for each in versions if each.is_from_first_release}
@@ -108,25 +103,34 @@ def read_feeds(store: Store, versions: Sequence[Version], blobs: Blobs, registry
     counted = counted_by_first_release(store, versions)
     wanted = {
         each.id: f"{each.file_id} {each.path} {each.sha256} {each.received_on} {registry.reading_fingerprint} "
-        f"{_layouts_of(registry, each.path)} {len(counted.get(each.id, ()))}"
+        f"{len(counted.get(each.id, ()))}"
         for each in versions
     }
-    held = store.tuples("SELECT version_id, file_id, fingerprint FROM _read_versions")
+    reader, paths = FeedReader(registry), {each.id: each.path for each in versions}
+
+    def is_current(number: int, fingerprint: str, forms: str, layouts: str) -> bool:
+        if wanted.get(number) != fingerprint or not registry.layouts:
+            return wanted.get(number) == fingerprint and not layouts
+        in_use = [(tuple(form), plants) for form, plants in json.loads(forms)]
+        return layouts == reader.layouts_fingerprint(paths[number], in_use)
+
+    held = store.tuples("SELECT version_id, file_id, fingerprint, forms, layouts FROM _read_versions")
     # A file's versions share rows, so they are read again together.
-    changed = {number: file_id for number, file_id, fingerprint in held if wanted.get(number) != fingerprint}
+    changed = {number: file_id for number, file_id, *rest in held if not is_current(number, *rest)}
     stale = {*changed.values(), *(each.file_id for each in versions if each.id in changed)}
-    if outdated := [number for number, file_id, _ in held if file_id in stale]:
+    if outdated := [number for number, file_id, *_ in held if file_id in stale]:
         store.register("outdated", pa.table({"version_id": outdated}))
         for table in CACHED_TABLES:
             store.execute(f"DELETE FROM {table.name} WHERE version_id IN (FROM outdated)")
-    kept = {number for number, file_id, _ in held if file_id not in stale}
+    kept = {number for number, file_id, *_ in held if file_id not in stale}
     unread, earlier = [version for version in versions if version.id not in kept], earlier_versions(versions)
-    reader, batch = FeedReader(registry), _Batch(earlier)
+    batch = _Batch(earlier)
     for version in progress(unread):
         file = reader.read(version.path, blobs.read(version.sha256), version.received_on, counted.get(version.id, ()))
         # A reader that was stopped may have lacked only memory or time, so the next run tries again.
         is_final = all(finding.code != READER_STOPPED for finding in file.findings)
-        batch.add(version, wanted[version.id] if is_final else "", file)
+        layouts = reader.layouts_fingerprint(version.path, file.forms)
+        batch.add(version, wanted[version.id] if is_final else "", layouts, file)
         if batch.size > _BATCH_ROWS:
             batch.write(store, registry)
             batch = _Batch(earlier)

@@ -1,7 +1,7 @@
 """Reads one version of a feed file: tables in the documented columns directly, and any other form by its labels."""
 
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
@@ -11,10 +11,12 @@ from plant_feeds.archive.blobs import sha256
 from plant_feeds.feeds import measurements, repeats
 from plant_feeds.feeds.holding_back import FeedFile, Place, hold_back, place_of
 from plant_feeds.feeds.laid_out import lay_out
-from plant_feeds.feeds.plain_tables import is_plain, is_plainly_wrong, is_qualified
+from plant_feeds.feeds.plain_tables import forms_in, is_plain, is_plainly_wrong, is_qualified
 from plant_feeds.feeds.throughput import ThroughputRules
 from plant_feeds.feeds.timing import check_calendar, check_ending
 from plant_feeds.feeds.upgrading import keep_counting
+from plant_feeds.layout.answers.lapsed import answers_of
+from plant_feeds.layout.answers.other_layouts import FormInUse, OtherLayouts, plants_by_form
 from plant_feeds.layout.answers.questions import Answers
 from plant_feeds.layout.answers.saved import answers_for
 from plant_feeds.layout.reading import FileTables
@@ -29,6 +31,11 @@ from schemas.sheets import Sheet
 from schemas.tables.feeds import FEED_ROWS, OperatingHours, Throughput
 
 _HIDDEN = Problem("hidden_sheet", "This sheet is hidden, so its table was not read. Unhide it to count it.")
+_UNANSWERED = Problem(
+    "answers_not_applied",
+    "This form has saved answers, which cannot be applied until the file's bad rows are mended. "
+    "The whole file is held back.",
+)
 
 
 class FeedReader:
@@ -74,17 +81,20 @@ class FeedReader:
                 self._check_measurements(block)
         blocks: list[Records] = list(file.blocks)
         layout, saved = None, answers_for(self._registry.layouts, path)
-        is_fast = answers is None and not saved and is_plain(file, self._registry, received_on)
+        others, forms = self._other_layouts(path), forms_in(file)
+        # Neither short cut applies saved answers.
+        may_have_answers = any(answers_of(form, saved, (), True) or others.fitting(form, own) for form, own in forms)
+        is_fast = answers is None and not (saved or may_have_answers) and is_plain(file, self._registry, received_on)
         is_fast = is_fast and not (received_on and is_qualified(file, self._finder))
-        if (
-            not (is_fast or is_plainly_wrong(file))
-            and (laid_out := self._file_tables(file, content, received_on)).tables
-        ):
+        if (is_wrong := not is_fast and is_plainly_wrong(file)) and may_have_answers:
+            file.note(_UNANSWERED, "error")
+        if not (is_fast or is_wrong) and (laid_out := self._file_tables(file, content, received_on)).tables:
             self._forget_plain_tables(file, laid_out)
             found, reading = lay_out(file, laid_out, saved if answers is None else answers)
             for each in found:
                 self._throughput.apply(each)
             blocks, layout = [*file.blocks, *found], (laid_out, reading)
+            forms += plants_by_form(reading.figures).items()
             if counted:
                 blocks = keep_counting(file, blocks, self._registry, counted, bool(reading.answered))
             if not blocks:
@@ -95,7 +105,15 @@ class FeedReader:
                 check_calendar(records, received_on)
             check_ending(records)
             records.warnings += [*repeats.repeated_rows(records), *repeats.mixed_revisions(records)]
-        return replace(hold_back(file, blocks, self._registry, counted), sheets=file.sheets, layout=layout)
+        return replace(hold_back(file, blocks, self._registry, counted), sheets=file.sheets, layout=layout, forms=forms)
+
+    def _other_layouts(self, path: str) -> OtherLayouts:
+        return OtherLayouts(self._registry.layouts, path, self._finder.plants_in)
+
+    def layouts_fingerprint(self, path: str, forms: Iterable[FormInUse]) -> str:
+        """An answer has only those files read again on which it bears."""
+        bearing = self._other_layouts(path).bearing_on(forms)
+        return sha256(repr(bearing).encode()) if bearing else ""
 
     def _check_plain_table(self, block: Block) -> None:
         letters = column_letters(block.header.positions["quantity"])
@@ -120,7 +138,9 @@ class FeedReader:
             if not sheet.is_hidden and not any(sheet is each for each in measuring)
         ]
         sheets = [sheet for sheet in sheets if not taken or _has_more_than_titles(sheet, self._registry)]
-        return FileTables(*self._finder.find(file.path, sheets), sha256(content), received_on)
+        return FileTables(
+            *self._finder.find(file.path, sheets), sha256(content), received_on, self._other_layouts(file.path)
+        )
 
     def _forget_plain_tables(self, file: TableFile, laid_out: FileTables) -> None:
         """The layout step accounts for the sheets that it reads."""

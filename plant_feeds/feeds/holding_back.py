@@ -15,6 +15,7 @@ from schemas.table import Table
 from schemas.text import id_key
 
 if TYPE_CHECKING:
+    from plant_feeds.layout.answers.other_layouts import FormInUse
     from plant_feeds.layout.reading import FileTables, Reading
 
 Place = tuple[str | None, date | None]
@@ -41,6 +42,7 @@ class FeedFile:
     sheets: list[Sheet] = field(default_factory=list)
     layout: "tuple[FileTables, Reading] | None" = None
     """How the layout step read it, unless it took the fast path."""
+    forms: "list[FormInUse]" = field(default_factory=list)
 
 
 def place_of(block: Records, index: int, registry: Registry) -> Place:

@@ -6,6 +6,7 @@ from pathlib import PurePosixPath
 from statistics import median
 from typing import Any
 
+from plant_feeds.layout.answers.other_layouts import FormInUse
 from plant_feeds.layout.labels.words import Role
 from plant_feeds.layout.steps.amounts.running import only_rises
 from plant_feeds.layout.steps.cells.blanks import current_month
@@ -33,6 +34,18 @@ _ANSWERABLE = {
 
 def _has_own_names(block: Block) -> bool:
     return are_own_names(cell_text(block.header.cells[at]) for at in block.header.positions.values())
+
+
+def forms_in(file: TableFile) -> list[FormInUse]:
+    """What the layout step would call the forms of the file's plain tables."""
+    return [
+        (
+            tuple(filter(None, (" ".join(cell_text(cell).split()) for cell in block.header.cells))),
+            sorted(filter(None, set(block.columns["plant_id"]))),
+        )
+        for block in file.blocks
+        if block.row_type is Throughput
+    ]
 
 
 def is_qualified(file: TableFile, finder: TableFinder) -> bool:

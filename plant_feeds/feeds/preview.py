@@ -69,11 +69,7 @@ class Preview:
 
     @property
     def unused_answers(self) -> list[tuple[str, str]]:
-        """Saved for one of this file's tables, and about nothing in it: a row that is gone, or a mistyped key."""
-        forms = dict.fromkeys(table.form for table in self.file.layout[0].tables) if self.file.layout else {}
-        asked = (*self.questions, *(question for question, _ in self.settings))
-        used = {(each.form, key) for each in asked for key in (each.key, each.lasting)}
-        return [pair for form in forms for pair in self.answers.get(form, {}).items() if (form, pair[0]) not in used]
+        return self.file.layout[1].unused if self.file.layout else []
 
     def choices(self, question: Question) -> list[Choice]:
         """Each answer with the total that it gives. It takes one reading of the file for each."""

@@ -6,7 +6,8 @@ from datetime import date
 from functools import cached_property
 
 from plant_feeds.layout.answers.lapsed import check_lapsed, with_inherited
-from plant_feeds.layout.answers.questions import Answers, Asker, Question
+from plant_feeds.layout.answers.other_layouts import OtherLayouts
+from plant_feeds.layout.answers.questions import Answers, Asker, Form, Question
 from plant_feeds.layout.figures import Figure, leave_out, live
 from plant_feeds.layout.steps.amounts import adjustments, measures
 from plant_feeds.layout.steps.amounts.multipliers import HELPS, apply_multipliers
@@ -34,6 +35,8 @@ from plant_feeds.layout.tables.lines import Line
 from plant_feeds.layout.tables.model import Table
 from schemas.sheets import Sheet
 
+_NO_OTHERS = OtherLayouts((), "", lambda _: frozenset())
+
 
 @dataclass
 class Reading:
@@ -45,6 +48,8 @@ class Reading:
     optional: list[Question]
     """What nothing puts in doubt, but can be answered all the same."""
     answered: list[tuple[Question, str]]
+    unused: list[tuple[str, str]]
+    """Answers for one of its forms that are about nothing in it: a row that is gone, or a mistyped key."""
 
 
 @dataclass
@@ -57,6 +62,7 @@ class FileTables:
     fingerprint: str
     received_on: date | None
     """None for a plan, whose months lie ahead."""
+    others: OtherLayouts = _NO_OTHERS
 
     @cached_property
     def _names_several_plants(self) -> bool:
@@ -99,10 +105,11 @@ class FileTables:
         remarks.check_remarks(table, figures, [" ".join(line.texts) for _, line in self.loose], asker)
         return figures
 
-    def read(self, answers: Answers) -> Reading:
-        forms = {table.form for table in self.tables} if answers else set()
-        answers = with_inherited(answers, forms)
-        asker = Asker(answers, self.fingerprint)
+    @cached_property
+    def _forms(self) -> list[Form]:
+        return list(dict.fromkeys(table.form for table in self.tables))
+
+    def _figures(self, asker: Asker) -> list[Figure]:
         by_table, everything = {}, list[Figure]()
         for table in self.tables:
             by_table[table] = self._place(table, everything, asker)
@@ -113,14 +120,27 @@ class FileTables:
         overlaps.settle_overlaps(figures, asker)
         check_running(figures, asker)
         check_jumps(figures, asker)
-        check_lapsed(figures, answers, forms, asker)
+        self.others.check_borrowed(figures, self._forms, asker)
+        check_lapsed(figures, self._forms, asker)
         leave_out([each for each in figures if not (each.value or each.is_placed or each.problem)], blanks.EMPTY)
+        return figures
+
+    def _asker(self, answers: Answers) -> Asker:
+        return Asker(self.others.with_borrowed(with_inherited(answers, self._forms), self._forms), self.fingerprint)
+
+    def read(self, answers: Answers) -> Reading:
+        asker = self._asker(answers)
+        figures = self._figures(asker)
+        self.others.ask_if_they_apply(figures, lambda other: self._figures(self._asker(other)), asker)
         held = {name for figure in live(figures) for name in figure.questions}
         if not any(live(figures)) and not asker.answered and (largest := _only_other_figures(figures)):
             asker.ask(quantity_question(largest), largest)
             held = {largest[0].questions[-1]}
         questions = {name: question for name, question in asker.open.items() if name in held}
-        return Reading(figures, questions, list(asker.optional.values()), list(asker.answered.values()))
+        unused = [
+            (key, own[key]) for form in self._forms if (own := answers.get(form)) for key in asker.unused(form, own)
+        ]
+        return Reading(figures, questions, list(asker.optional.values()), list(asker.answered.values()), unused)
 
 
 def _only_other_figures(figures: Sequence[Figure]) -> list[Figure]:

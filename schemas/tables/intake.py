@@ -37,7 +37,13 @@ INPUT_FILES = Table(
 READ_VERSIONS = Table(
     "_read_versions",
     "One row per feed version whose rows are cached.",
-    (VERSION, INPUT_FILES["file_id"], text("fingerprint", "Changes when the version must be read again.")),
+    (
+        VERSION,
+        INPUT_FILES["file_id"],
+        text("fingerprint", "Changes when the version must be read again."),
+        text("forms", "The headers and plants of its tables, as JSON."),
+        text("layouts", "A hash of the saved layouts that bear on it."),
+    ),
     key=("version_id",),
 )
 FILE_FINDINGS = Table("_file_findings", "One row per problem in a feed version.", (VERSION, *Finding.table.columns))

@@ -8,7 +8,8 @@ from plant_feeds.layout.answers.questions import HOLD_BACK, Answers, Asker, Form
 from plant_feeds.layout.figures import Figure, filled, grouped
 from schemas.problems import quoted, some
 
-_KEY, _SAME, _IDLE = "changed form", "same answers", "idle answer"
+SAME_ANSWERS = "same answers"
+_KEY, _IDLE = "changed form", "idle answer"
 _FOR_ONE_FILE = re.compile(r"\b[0-9a-f]{8}\b")
 _ABOUT_A_LABEL = ("unit ", "rows where ", "running totals in ", "material ", "plant ")
 """Such an answer is idle in a month whose file lacks that label."""
@@ -23,9 +24,17 @@ def _earlier_form(form: Form, answers: Answers, present: Collection[Form]) -> Fo
 def with_inherited(answers: Answers, present: Collection[Form]) -> Answers:
     found = dict(answers)
     for form in present:
-        if answers.get(form, {}).get(_KEY) == _SAME and (earlier := _earlier_form(form, answers, present)):
+        if answers.get(form, {}).get(_KEY) == SAME_ANSWERS and (earlier := _earlier_form(form, answers, present)):
             found[form] = {**with_inherited(_without(answers, form), [earlier])[earlier], **answers[form]}
     return found
+
+
+def answers_of(form: Form, answers: Answers, present: Collection[Form], may_differ: bool) -> dict[str, str]:
+    """Those for a form, or else for the one that it most likely was; unless it `may_differ`, with the same headers."""
+    known = form if form in answers else _earlier_form(form, answers, present)
+    if known is None or not (may_differ or set(known) == set(form)):
+        return {}
+    return {key: answer for key, answer in with_inherited(answers, [known])[known].items() if key != _KEY}
 
 
 def _without(answers: Answers, form: Form) -> Answers:
@@ -39,7 +48,7 @@ def _check_form(form: Form, earlier: Form, lapsed: list[str], figures: list[Figu
         f"This form differs from one that has saved answers: {some(changes) or 'the columns have moved'}. "
         f"Do those answers ({some(lapsed)}) still apply?"
     )
-    options = {_SAME: "They apply to this form too.", "read afresh": "They do not: read this form as it stands."}
+    options = {SAME_ANSWERS: "They apply to this form too.", "read afresh": "They do not: read this form as it stands."}
     asker.ask(Question("changed_form", _KEY, text, options), figures)
 
 
@@ -55,13 +64,12 @@ def _check_idle(key: str, offered: list[str], figures: list[Figure], asker: Aske
 
 def _idle(saved: Collection[str], form: Form, asker: Asker) -> list[str]:
     """The lasting answers among these for which the form raises no question."""
-    raised = [*asker.open.values(), *(question for question, _ in asker.answered.values())]
-    used = {key for each in raised if each.form == form for key in (each.key, each.lasting)}
-    return [key for key in saved if not (key in used or key.startswith((_KEY, _IDLE)) or _FOR_ONE_FILE.search(key))]
+    unused = asker.unused(form, saved)
+    return [key for key in unused if not (key.startswith((_KEY, _IDLE)) or _FOR_ONE_FILE.search(key))]
 
 
-def check_lapsed(figures: list[Figure], answers: Answers, present: Collection[Form], asker: Asker) -> None:
-    if not answers:
+def check_lapsed(figures: list[Figure], present: Collection[Form], asker: Asker) -> None:
+    if not (answers := asker.answers):
         return
     for form, own in grouped(filled(figures), lambda each: each.table.form).items():
         if all(each.questions for each in own) and not answers.get(form):

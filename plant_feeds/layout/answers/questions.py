@@ -51,7 +51,7 @@ class Asker:
     """Gives the saved answer to a question; failing that, notes the question against the figures that it bears on."""
 
     def __init__(self, answers: Answers, fingerprint: str) -> None:
-        self._answers = answers
+        self.answers = answers
         self.this_file = f"in file {fingerprint[:8]}"
         """Ends the key of a question whose answer must not carry over to next month's file."""
         self.open: dict[str, Question] = {}
@@ -59,7 +59,7 @@ class Asker:
         self.answered: dict[str, tuple[Question, str]] = {}
 
     def _saved(self, question: Question) -> tuple[Question, str | None]:
-        own = self._answers.get(question.form, {})
+        own = self.answers.get(question.form, {})
         saved = own.get(question.key, own.get(question.lasting))
         if saved is None:
             return question, None
@@ -69,7 +69,13 @@ class Asker:
         return replace(question, text=f"{question.text} The saved answer, '{saved}', is not one of these."), None
 
     def has_answer(self, table: Table, start: str) -> bool:
-        return any(key.startswith(start) for key in self._answers.get(table.form, ()))
+        return any(key.startswith(start) for key in self.answers.get(table.form, ()))
+
+    def unused(self, form: Form, keys: Iterable[str]) -> list[str]:
+        """The keys among these for which the form has raised no question."""
+        raised = (*self.open.values(), *(question for question, _ in self.answered.values()))
+        used = {key for each in raised if each.form == form for key in (each.key, each.lasting)}
+        return [key for key in keys if key not in used]
 
     def ask(self, question: Question, figures: Sequence[Figure]) -> str | None:
         question, answer = self._saved(replace(question, form=figures[0].table.form))
@@ -83,7 +89,7 @@ class Asker:
     def offer(self, question: Question, figures: Sequence[Figure]) -> str | None:
         """For what nothing in the file puts in doubt, but its sender may know better."""
         question = replace(question, text=question.neutral or question.text)
-        if question.key in self._answers.get(form := figures[0].table.form, ()):
+        if question.key in self.answers.get(form := figures[0].table.form, ()):
             return self.ask(question, figures)
         question = replace(question, form=form)
         self.optional.setdefault(question.id, question)

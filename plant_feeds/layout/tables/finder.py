@@ -30,6 +30,11 @@ class TableFinder:
     def __init__(self, registry: Registry) -> None:
         self._registry = registry
         self._reader = lru_cache(maxsize=64)(lambda plants: LabelReader(registry, plants))
+        self.plants_in = lru_cache(maxsize=4096)(self._plants_in)
+
+    def _plants_in(self, path: str) -> frozenset[str]:
+        """The plants that a path names."""
+        return frozenset(label.plant for label in path_labels(path, self._reader(frozenset())) if label.plant)
 
     def label(self, text: str) -> Label:
         return self._reader(frozenset()).read(text)

@@ -90,6 +90,18 @@ def test_a_changed_form_does_not_drop_what_only_the_sender_knew(plant, layout):
     assert (result.status, has_row(result, "2025-02", "130,000 lb")) == (0, True), result.text
 
 
+def test_a_wrong_folder_in_a_layout_holds_back_the_files_that_were_read_without_it(plant, layout):
+    plant.write("feeds/P/jan.csv", "plant_id,month,unit_id,quantity,unit\nP,2025-01,MIX,120,lb\n")
+    assert plant.run().value("SELECT sum(activity) FROM activity") == close_to(120 * LB)
+    headers = '["plant_id", "month", "unit_id", "quantity", "unit"]'
+    answers = '[table.answers]\n"multiply quantity by" = 1000\n'
+    plant.write(LAYOUT, f'files = ["feeds/Old/*"]\n[[table]]\nheaders = {headers}\n{answers}')
+    assert plant.run().value("SELECT count(*) FROM findings WHERE code = 'other_layout'") == 1
+    assert layout("same answers").status == 0
+    plant.write(LAYOUT, (plant.path / LAYOUT).read_text().replace("1000", "10"))
+    assert plant.run().value("SELECT sum(activity) FROM activity") == close_to(1_200 * LB)
+
+
 @pytest.mark.parametrize(
     ("typed", "mistyped", "status", "words"),
     [
