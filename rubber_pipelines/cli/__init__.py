@@ -27,12 +27,13 @@ def _options(version: bool = typer.Option(False, "--version", help="Show the ver
 def main(arguments: list[str] | None = None) -> None:
     """Run a command, and exit with its status."""
     from rubber_pipelines.run.errors import in_plain_words
+    from rubber_pipelines.run.garbage import rare_collections
 
     os.environ.setdefault("DAGSTER_DISABLE_TELEMETRY", "1")
-    gc.set_threshold(200_000)  # at the default, collecting takes a fifth of a large run
-    atexit.register(gc.freeze)  # and so does the last collection of a small one
+    atexit.register(gc.freeze)  # the last collection takes a fifth of a small run
     try:
-        _app(arguments, prog_name="rubber-pipelines")
+        with rare_collections():
+            _app(arguments, prog_name="rubber-pipelines")
     except Exception as error:
         from rubber_pipelines.cli.terminal import complain
 

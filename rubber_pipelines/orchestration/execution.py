@@ -3,17 +3,14 @@
 import warnings
 from collections.abc import Callable
 from datetime import date
-from pathlib import Path
-from typing import Any
 
 import dagster as dg
-import yaml
 
 from plant_feeds.feeds.cache import Progress
 from rubber_pipelines.company import Company
-from rubber_pipelines.orchestration.event_log import PooledEventLog
 from rubber_pipelines.orchestration.instance import dagster_home
 from rubber_pipelines.orchestration.inventory import JOB_NAME, inventory_assets, inventory_job
+from rubber_pipelines.orchestration.overrides import overrides
 from rubber_pipelines.orchestration.resource import open_session
 from rubber_pipelines.run.errors import INTERRUPTED
 from schemas.problems import UserError
@@ -21,22 +18,11 @@ from schemas.problems import UserError
 _SILENT = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 
-def _quick_event_log(home: Path) -> dict[str, Any]:
-    """Unless the settings name a storage of their own."""
-    settings = yaml.safe_load((home / "dagster.yaml").read_bytes()) or {}
-    if settings.keys() & {"storage", "event_log_storage"}:
-        return {}
-    config = {"base_dir": str(home / "history" / "runs")}
-    return {
-        "event_log_storage": {"module": PooledEventLog.__module__, "class": PooledEventLog.__name__, "config": config}
-    }
-
-
 def _instance(company: Company, say: Callable[[str], None]) -> dg.DagsterInstance:
     home = company.folder / ".dagster"
     try:
         home = dagster_home(company)
-        instance = dg.DagsterInstance.local_temp(str(home), overrides=_quick_event_log(home))
+        instance = dg.DagsterInstance.local_temp(str(home), overrides=overrides(home))
         instance.get_run_ids(limit=1)
     except Exception as error:  # the inventory needs no history of runs
         cause = str(error).strip().partition("\n")[0]

@@ -26,8 +26,6 @@ freshness:
 concurrency:
   runs:
     max_concurrent_runs: 1
-run_queue:
-  dequeue_interval_seconds: 1
 compute_logs:
   module: dagster._core.storage.noop_compute_log_manager
   class: NoOpComputeLogManager

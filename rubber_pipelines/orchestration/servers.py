@@ -22,10 +22,7 @@ from schemas.storage.files import write_file
 _WORKSPACE = (
     b"load_from:\n  - python_module: {module_name: rubber_pipelines.definitions, location_name: rubber_pipelines}\n"
 )
-_PROGRAMS = {
-    "webserver": "from rubber_pipelines.orchestration.webserver import main; main()",
-    "daemon": "from dagster._daemon.cli import main; main()",
-}
+_PROGRAMS = ("webserver", "daemon")
 _STOP_SECONDS = 20
 _PAGES_OFFSET = 100
 
@@ -68,7 +65,7 @@ def _start(program: str, arguments: list[str], company: Company, pages_url: str,
     home = dagster_home(company)
     with log.open("wb") as output:
         return subprocess.Popen(
-            [sys.executable, "-c", _PROGRAMS[program], *arguments, "-w", str(home / "workspace.yaml")],
+            [sys.executable, "-m", f"{__package__}.{program}", *arguments, "-w", str(home / "workspace.yaml")],
             env={
                 **os.environ,
                 "DAGSTER_HOME": str(home),

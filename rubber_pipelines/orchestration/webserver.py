@@ -1,5 +1,6 @@
 """Dagster's web server, closed to other sites' pages: it can close a month and withdraw a file, as the pages can."""
 
+import sys
 from typing import Any
 
 from starlette.datastructures import Headers
@@ -7,6 +8,7 @@ from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 from starlette.websockets import WebSocketClose
 
+from rubber_pipelines.orchestration.overrides import instance_option
 from rubber_pipelines.pages.guard import Access, host_name, is_loopback
 
 _THIS_MACHINE = Access("0.0.0.0")
@@ -41,11 +43,16 @@ def guarded(app: ASGIApp) -> ASGIApp:
     return guard
 
 
-def main() -> None:
+def _main() -> None:
     """Dagster's command has no option for a middleware, so its application is wrapped where it is made."""
     import dagster_webserver.cli
 
     cli: Any = dagster_webserver.cli
     create = cli.create_app_from_workspace_process_context
     cli.create_app_from_workspace_process_context = lambda *given, **named: guarded(create(*given, **named))
+    sys.argv += instance_option()
     cli.main()
+
+
+if __name__ == "__main__":
+    _main()
