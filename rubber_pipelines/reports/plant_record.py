@@ -8,28 +8,33 @@ from rubber_pipelines.reports.names import Names
 from rubber_pipelines.reports.record_sheets import annual, basis, exceptions, factors, limits, monthly, sample, summary
 from rubber_pipelines.reports.record_sheets.record import Record
 from rubber_pipelines.reports.rule_summaries import write_summaries
-from rubber_pipelines.reports.spreadsheets import new_book
+from rubber_pipelines.reports.spreadsheets import Book, new_book
 from rubber_pipelines.reports.usual_masses import usual_masses
 from schemas.problems import UserError
 from schemas.storage.file_names import file_stem
 from schemas.storage.store import Store
 from schemas.tables.registry import Plant
 
-_SHEETS = (
-    summary.summary,
-    limits.limits_by_month,
-    limits.deviations,
-    exceptions.gaps,
-    monthly.by_unit,
-    monthly.emissions,
-    monthly.throughput,
-    basis.materials,
-    basis.controls,
-    sample.sample,
-    factors.factors,
-    annual.annual,
-    exceptions.restatements,
-)
+_SHARED_SHEETS = {
+    "Compliance": (limits.limits_by_month, limits.deviations, exceptions.gaps, exceptions.restatements),
+    "By unit": (monthly.by_unit, monthly.throughput),
+    "Basis": (basis.materials, basis.controls, sample.sample, factors.factors),
+}
+"""Tables that are often short follow one another, since each sheet starts a page."""
+
+
+def _write(record: Record, book: Book) -> None:
+    def shared(name: str) -> None:
+        sheet = book.printed(name)
+        for write in _SHARED_SHEETS[name]:
+            write(record, sheet)
+
+    summary.summary(record, book)
+    shared("Compliance")
+    shared("By unit")
+    monthly.emissions(record, book)
+    shared("Basis")
+    annual.annual(record, book)
 
 
 def write_records(store: Store, month: date, reports: Path, company: str = "") -> list[Path]:
@@ -48,6 +53,5 @@ def write_records(store: Store, month: date, reports: Path, company: str = "") -
             filter(None, [names.plant(plant.plant_id), company, plant.permit and f"permit {plant.permit}"])
         )
         with new_book(path, heading, footing, is_a4=plant.country not in (None, "US", "CA", "MX")) as book:
-            for write in _SHEETS:
-                write(record, book)
+            _write(record, book)
     return paths + (write_summaries(store, month, paths[0].parent, company) if month.month in (6, 12) else [])

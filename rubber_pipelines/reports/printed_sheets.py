@@ -1,203 +1,240 @@
-"""A worksheet laid out for paper: one page wide in legible type, with rows that fit their text."""
+"""A worksheet laid out for paper: tables that follow one another, one page wide in legible type."""
 
-import math
-import textwrap
+import re
 from collections.abc import Container, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Any
+from itertools import accumulate, pairwise
+from typing import Any, NamedTuple
 
-from schemas.text import show
+from xlsxwriter.utility import xl_rowcol_to_cell
+
+from rubber_pipelines.reports.page_breaks import Block, page_starts
+from rubber_pipelines.reports.printed_cells import Figure, Styles, is_bold, wrapping_text
+from rubber_pipelines.reports.text_fit import line_count, pixels
 
 PAGE_WIDTH = 136
 """The column widths that fill a landscape page at full size."""
-_PAGE_POINTS, _LINE_POINTS, _MOST_POINTS = 495, 12, 409
-_BASE = {"font_name": "Arial", "font_size": 9, "valign": "top", "text_wrap": True}
-_RULED = {"bottom": 1, "bottom_color": "#D5DAE0"}
-_STYLES: dict[str, dict[str, Any]] = {
-    "title": {"bold": True, "font_size": 14},
-    "note": {"font_color": "#444444"},
-    "plain": {},
-    "label": {"bold": True},
-    "header": {"bold": True, "bg_color": "#DDE4EC", "bottom": 1, "valign": "bottom"},
-    "band": {"bold": True, "bg_color": "#F0F3F6"},
-    "row": _RULED,
-    "bold": {**_RULED, "bold": True},
-    "box": {"border": 1, "border_color": "#888888"},
-}
+_DIGIT_PIXELS, _PADDING_PIXELS, _INDENT_PIXELS, _POINTS_PER_PIXEL = 7, 5, 10, 0.75
+_LINE_POINTS, _RULE_POINTS, _MOST_POINTS = 11.25, 1.5, 409
+_LEAST_ROWS = 2
+"""Of a table or a band's group, at the foot or the head of a page."""
 
 
-@dataclass(frozen=True)
-class Figure:
-    """What stands in a column of numbers. The cell holds the whole value, however few digits it shows."""
+class Paper(NamedTuple):
+    """The points within the margins."""
 
-    value: float | str | None
-    is_floor: bool = False
-    formula: str | None = None
-    digits: int = 4
-
-    def shown(self) -> tuple[str, str]:
-        """Its number format, and about what that prints."""
-        if self.value is None or isinstance(self.value, str):
-            return "General", ""
-        size = abs(self.value)
-        if size and not 1e-3 <= size < 1e12:
-            places = max(2, self.digits - 2)
-            code, text = f"0.{'0' * places}E+00", f"{self.value:.{places}E}"
-        else:
-            text = show(self.value, self.digits)
-            code = f"#,##0.{'0' * len(text.partition('.')[2])}".rstrip(".")
-        return (f'"≥"{code}', f"≥{text}") if self.is_floor else (code, text)
+    width: float
+    height: float
 
 
-def as_string(value: object) -> str:
-    text = ("no", "yes")[value] if isinstance(value, bool) else str(value)
-    # XlsxWriter takes a text of this shape for ready-made XML.
-    return text + " " * (text.startswith("<r>") and text.endswith("</r>"))
+@dataclass(eq=False)
+class _Table:
+    widths: list[float]
+    edges: list[int] = field(default_factory=list)
+    """In pixels. The worksheet has a column between any two edges of its tables."""
 
 
-def _lines(text: str, width: float, is_bold: bool) -> int:
-    """Not every spreadsheet fits a row to its wrapped text on opening, and none fits merged cells."""
-    count = 0
-    for line in text.splitlines():
-        pixels = sum(
-            12 if each > "\u2e7f" else 8 if each.isupper() else 6.7 if each.isdigit() else 5.4 for each in line
-        )
-        share = 7 * width / max(pixels * (1.08 if is_bold else 1), 1)
-        count += 1 if share >= 1 else len(textwrap.wrap(line, max(1, int(share * len(line)))))
-    return count
+@dataclass(eq=False)
+class _Row:
+    table: _Table
+    cells: list[Any]
+    style: str
+    starts: list[int]
+    """The table's column at which each cell starts, and that after the last."""
+    right: Container[int] = ()
+    least: float = 1
+    first_style: str | None = None
+    headings: tuple["_Row", ...] = ()
+    """Repeated above it, if it starts a page."""
+    may_start_page: bool = True
+    height: float = 0
 
-
-class Styles:
-    """One format for each look, shared by a workbook's sheets."""
-
-    def __init__(self, workbook: Any) -> None:
-        self._workbook = workbook
-        self._made: dict[tuple[Any, ...], Any] = {}
-
-    def __call__(self, style: str, **more: Any) -> Any:
-        key = (style, *more.items())
-        if key not in self._made:
-            self._made[key] = self._workbook.add_format(_BASE | _STYLES[style] | more)
-        return self._made[key]
+    def style_of(self, at: int) -> str:
+        return self.first_style if self.first_style and not at else self.style
 
 
 class PrintedSheet:
-    """Written from the top down. Text is never taken for a formula or a link."""
+    """Filled from the top down, and written by `finish`. Text is never taken for a formula or a link."""
 
-    def __init__(self, sheet: Any, styles: Styles, widths: Sequence[float], folded: range = range(0)) -> None:
-        """`folded` columns are grouped out of sight, and are not printed."""
-        self.sheet, self.at = sheet, 0
-        self._styles, self._widths, self._folded = styles, list(widths), folded
-        self._breaks: list[int] = []
-        self._band = ""
-        self._used = self._repeated = 0.0
+    def __init__(self, sheet: Any, styles: Styles, paper: Paper, folded: range = range(0), unprinted: int = 0) -> None:
+        """For a sheet of one table: `folded` columns are grouped out of sight; the last `unprinted` are on screen."""
+        self.sheet, self._styles, self._paper = sheet, styles, paper
+        self._folded, self._unprinted = folded, unprinted
+        self._rows: list[_Row] = []
+        self._tables: list[_Table] = []
+        self._headers: list[_Row] = []
+        self._header: tuple[_Row, ...] = ()
+        self._band: tuple[_Row, ...] = ()
+        self._kept = self._in_group = self._frozen_columns = 0
+        self._next_may_start = False
 
-    def keep(self, lines: float) -> None:
-        """Start a new page unless so many lines still fit on this one."""
-        if self._used + lines * (_LINE_POINTS + 2) > _PAGE_POINTS and self._used > self._repeated:
-            self._breaks.append(self.at)
-            self._used = self._repeated
-            if self._band:
-                self.row([f"{self._band} (continued)"], "band", [len(self._widths)])
+    def columns(self, widths: Sequence[float]) -> None:
+        """Starts a table. One with the widths of an earlier one stays in line with it."""
+        self._end_group()
+        self._header = ()
+        self._tables.append(next((each for each in self._tables if each.widths == [*widths]), _Table([*widths])))
 
-    def _advance(self, points: float) -> None:
-        points = min(points, _MOST_POINTS)
-        if self._used + points > _PAGE_POINTS:  # a row too tall for what was kept
-            self._breaks.append(self.at)
-            self._used = self._repeated
-        self.sheet.set_row(self.at, points)
-        self._used += points
-        self.at += 1
+    def keep(self, rows: int) -> None:
+        """The next so many rows stay on one page."""
+        self._next_may_start |= not self._kept
+        self._kept = max(self._kept, rows)
 
-    def _write(self, column: int, cell: Any, style: str, is_right: bool) -> str:
-        """Returns the text that may wrap."""
-        if isinstance(cell, (int, float)) and not isinstance(cell, bool):
-            cell = Figure(cell)
-        if isinstance(cell, Figure):
-            code, text = cell.shown()
-            look = self._styles(style, align="right", num_format=code, text_wrap=not text)
-            # A number that does not fit prints as ###.
-            self._widths[column] = max(self._widths[column], math.ceil(9 * len(text)) / 10 + 0.5)
-            if cell.formula:
-                self.sheet.write_formula(self.at, column, cell.formula, look, cell.value)
-            elif text:
-                self.sheet.write_number(self.at, column, cell.value, look)
-            else:
-                return self._write(column, cell.value, style, True)
-            return ""
-        place = {"align": "right"} if is_right else {"align": "left", "indent": int(column > 0)}
-        if isinstance(cell, date):
-            self.sheet.write_datetime(self.at, column, cell, self._styles(style, num_format="mmm yyyy", **place))
-        elif cell is None or cell == "":
-            self.sheet.write_blank(self.at, column, None, self._styles(style))
-        else:
-            self.sheet.write_string(self.at, column, as_string(cell), self._styles(style, **place))
-            return as_string(cell)
-        return ""
+    def _end_group(self) -> None:
+        for row in self._rows[len(self._rows) - min(self._in_group, _LEAST_ROWS - 1) :]:
+            row.may_start_page = False
+        self._band, self._in_group = (), 0
 
     def row(
         self, cells: Sequence[Any], style: str = "row", spans: Sequence[int] = (), right: Container[int] = (),
         least: float = 1, first_style: str | None = None,
     ) -> None:  # fmt: skip
         """`spans` are the columns that each cell takes, `right` the cells set right, and `least` the lines high."""
-        column, lines = 0, least
-        if not any(isinstance(cell, Figure) and cell.formula for cell in cells):  # a formula has counted on its row
-            self.keep(2)
-        for at, cell in enumerate(cells):
-            span, look = spans[at] if spans else 1, first_style if first_style and not at else style
-            if span > 1:
-                self.sheet.merge_range(self.at, column, self.at, column + span - 1, "", self._styles(look))
-            text = self._write(column, cell, look, at in right)
-            width = sum(self._widths[each] for each in range(column, column + span) if each not in self._folded)
-            width -= 1.4 * (column > 0 and at not in right)
-            lines = max(lines, _lines(text, width, "bold" in _STYLES[look]) if width > 0 else 1)
-            column += span
-        self._advance(lines * _LINE_POINTS + 2)
+        own = [Figure(cell) if type(cell) in (int, float) else cell for cell in cells]
+        starts = [0, *accumulate(spans or [1] * len(own))]
+        row = _Row(self._tables[-1], own, style, starts, right, least, first_style, (*self._header, *self._band))
+        row.may_start_page = not self._kept or self._next_may_start
+        self._kept, self._next_may_start, self._in_group = max(0, self._kept - 1), False, self._in_group + 1
+        self._rows.append(row)
 
     def line(self, text: str, style: str = "plain") -> None:
         """Across the page."""
-        self.row([text], style, [len(self._widths)], least=1.7 if style == "title" else 1)
+        across = len(self._tables[-1].widths) - self._unprinted
+        self.row([text], style, [across], least=1.6 if style == "title" else 1)
 
-    def band(self, text: str, again: str = "", lines: int = 4) -> None:
-        """Heads the rows that follow, and starts a page unless `lines` of them fit. `again` heads them on the next."""
-        self._band = ""
-        self.keep(lines + 1)
+    def band(self, text: str, again: str = "", rows: int = _LEAST_ROWS) -> None:
+        """Heads the rows that follow, and stays with so many of them. `again` heads them on a further page."""
+        is_first = not self._in_group and bool(self._kept)
+        self._end_group()
+        self._kept *= is_first
+        self.keep(rows + 1)
         self.line(text, "band")
-        self._band = again
+        self._band = (replace(self._rows[-1], cells=[f"{again} (continued)"]),) if again else ()
 
-    def gap(self) -> None:
-        self._advance(8)
+    def gap(self, lines: float = 0.6) -> None:
+        self._end_group()
+        self._kept = 0
+        self.row([], least=lines)
+        self._rows[-1].may_start_page, self._in_group = False, 0
 
     def title(self, text: str, note: str = "") -> None:
+        if self._rows:
+            self.gap(1.2)
+        self.keep(2 + bool(note) + _LEAST_ROWS)
         self.line(text, "title")
         if note:
             self.line(note, "note")
-        self.gap()
+        self._in_group = 0
 
     def header(self, names: Sequence[Any], right: Container[int] = (), frozen_columns: int = 0) -> None:
-        """Of the sheet's one table: it heads every page, and stays in sight."""
-        before = self._used
+        """It heads every page of its table. That of a sheet's only table also stays in sight."""
+        self.keep(1 + _LEAST_ROWS)
         self.row(names, "header", right=right)
-        self._repeated = self._used - before
-        self.sheet.repeat_rows(self.at - 1)
-        self.sheet.freeze_panes(self.at, frozen_columns)
+        self._headers.append(self._rows[-1])
+        self._header, self._frozen_columns, self._in_group = (self._rows[-1],), frozen_columns, 0
 
     def table(self, names: Sequence[str], rows: Sequence[Sequence[Any]], empty: str = "None.") -> None:
         figures = {at for row in rows for at, cell in enumerate(row) if type(cell) in (int, float, Figure)}
-        self.header(names, figures)
+        if rows:
+            self.header(names, figures)
+        else:
+            self.line(empty)
         for row in rows:
             self.row(row, right=figures)
-        if not rows:
-            self.line(empty)
 
-    def finish(self) -> None:
-        for column, width in enumerate(self._widths):
+    def _is_printed(self, column: int, table: _Table) -> bool:
+        return column not in self._folded and column < len(table.widths) - self._unprinted
+
+    def _set_edges(self) -> float:
+        """Makes every table as wide as the page, or as the widest. Returns that width."""
+        needed = {table: [_DIGIT_PIXELS * each + _PADDING_PIXELS for each in table.widths] for table in self._tables}
+        for row in self._rows:
+            for cell, (first, after) in zip(row.cells, pairwise(row.starts), strict=False):
+                if isinstance(cell, Figure) and after == first + 1:  # a number that does not fit prints as ###
+                    own = needed[row.table]
+                    own[first] = max(own[first], pixels(cell.shown[1]) + _PADDING_PIXELS + 1)
+        sums = {
+            table: sum(each for at, each in enumerate(own) if self._is_printed(at, table))
+            for table, own in needed.items()
+        }
+        width = round(max(self._paper.width / _POINTS_PER_PIXEL, *sums.values()))
+        for table, own in needed.items():
+            table.edges = [round(each * width / sums[table]) for each in (0, *accumulate(own))]
+        return width
+
+    def _set_height(self, row: _Row) -> None:
+        lines, edges = row.least, row.table.edges
+        for at, cell in enumerate(row.cells):
+            if text := wrapping_text(cell):
+                columns = [each for each in range(row.starts[at], row.starts[at + 1]) if each not in self._folded]
+                room = sum(edges[each + 1] - edges[each] for each in columns) - _PADDING_PIXELS
+                room -= _INDENT_PIXELS * (at > 0 and at not in row.right and not isinstance(cell, Figure))
+                size = row.least if row.style == "title" else 1
+                lines = max(lines, size * line_count(text, room / size, is_bold(row.style_of(at))) * bool(columns))
+        row.height = min(lines * _LINE_POINTS + _RULE_POINTS, _MOST_POINTS)
+
+    def _write(self, row: _Row, number: int, index: int, numbers: list[int], columns: dict[int, int]) -> None:
+        def address(found: re.Match[str]) -> str:
+            return str(xl_rowcol_to_cell(numbers[index - int(found[2])], columns[row.table.edges[int(found[1])]]))
+
+        self.sheet.set_row(number, row.height)
+        for at, cell in enumerate(row.cells):
+            first, after = (columns[row.table.edges[each]] for each in row.starts[at : at + 2])
+            style, is_figure = row.style_of(at), isinstance(cell, Figure)
+            if after > first + 1:
+                self.sheet.merge_range(number, first, number, after - 1, "", self._styles(style))
+            place = {"align": "right"} if is_figure or at in row.right else {"align": "left", "indent": int(at > 0)}
+            if is_figure and (cell.formula or cell.shown[1]):
+                look = self._styles(style, num_format=cell.shown[0], text_wrap=not cell.shown[1], **place)
+                if cell.formula:
+                    formula = re.sub(r"\{(\d+),(\d+)\}", address, cell.formula)
+                    self.sheet.write_formula(number, first, formula, look, cell.value)
+                else:
+                    self.sheet.write_number(number, first, cell.value, look)
+            elif isinstance(cell, date):
+                self.sheet.write_datetime(number, first, cell, self._styles(style, num_format="mmm yyyy", **place))
+            elif text := wrapping_text(cell):
+                self.sheet.write_string(number, first, text, self._styles(style, **place))
+            else:
+                self.sheet.write_blank(number, first, None, self._styles(style))
+
+    def _set_columns(self, edges: list[int]) -> None:
+        for column, (left, right) in enumerate(pairwise(edges)):
             folded = {"level": 1, "hidden": True} if column in self._folded else {}
             is_next = bool(self._folded) and column == self._folded.stop
-            self.sheet.set_column(column, column, width, None, {"collapsed": True} if is_next else folded)
-        self.sheet.set_h_pagebreaks(self._breaks)
-        self.sheet.hide_gridlines(2)
+            self.sheet.set_column_pixels(column, column, right - left, None, {"collapsed": True} if is_next else folded)
+
+    def finish(self) -> None:
+        self._end_group()
+        sheet, rows, width = self.sheet, self._rows, self._set_edges()
+        for row in {*rows, *(heading for each in rows for heading in each.headings)}:
+            self._set_height(row)
+        blocks = [
+            Block(row.height, row.may_start_page, sum(each.height for each in row.headings), row.style == "title")
+            for row in rows
+        ]
+        starts = set(page_starts(blocks, self._paper.height * width * _POINTS_PER_PIXEL / self._paper.width))
+        # The spreadsheet itself repeats one header. Those of several tables are written again.
+        fixed = self._headers[0] if len(self._tables) == len(self._headers) == 1 else None
+        edges = sorted({edge for table in self._tables for edge in table.edges})
+        columns = {edge: at for at, edge in enumerate(edges)}
+        numbers, breaks, number = list[int](), [], 0
+        for index, row in enumerate(rows):
+            breaks += [number] * (index in starts)
+            for heading in (each for each in row.headings if index in starts and each is not fixed):
+                self._write(heading, number, index, numbers, columns)
+                number += 1
+            numbers.append(number)
+            self._write(row, number, index, numbers, columns)
+            if row is fixed:
+                sheet.repeat_rows(number)
+                sheet.freeze_panes(number + 1, self._frozen_columns)
+            number += 1
+        self._set_columns(edges)
+        if self._unprinted:
+            sheet.print_area(0, 0, number - 1, len(edges) - 2 - self._unprinted)
+        sheet.set_h_pagebreaks(breaks)
+        sheet.hide_gridlines(2)
 
 
 def narrowed(widths: Sequence[float]) -> list[float]:

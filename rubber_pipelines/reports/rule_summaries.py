@@ -102,7 +102,7 @@ class _Summary:
         for name, text in facts.items():
             sheet.row([name, text], first_style="label")
         sheet.gap()
-        sheet.keep(9)
+        sheet.keep(4)
         for name in ("Responsible official", "Title", "Signature", "Date"):
             sheet.row([name, None], "box", least=2, first_style="label")
 

@@ -11,7 +11,8 @@ from typing import Any
 
 import xlsxwriter
 
-from rubber_pipelines.reports.printed_sheets import PrintedSheet, Styles, as_string, narrowed
+from rubber_pipelines.reports.printed_cells import Styles, as_string
+from rubber_pipelines.reports.printed_sheets import Paper, PrintedSheet, narrowed
 from schemas.storage.files import write_file
 
 _FONT = {"font_name": "Arial", "font_size": 10}
@@ -33,6 +34,10 @@ _FORMATS: dict[str, dict[str, Any]] = {
     "general": _FIGURE,
 }
 _LETTER, _A4 = 1, 9
+_POINTS = {_LETTER: (612, 792), _A4: (595, 842)}
+_SIDE_INCHES, _TOP_INCHES, _FOOT_INCHES = 0.4, 0.65, 0.6
+_USED_HEIGHT = 0.97
+"""Printers differ a little in how high they make a row."""
 
 
 def _margin_text(text: str) -> str:
@@ -48,12 +53,22 @@ class Book:
         """`heading` and `footing` are printed on every page."""
         self.workbook = xlsxwriter.Workbook(target, {"in_memory": True, "default_format_properties": _FONT})
         self.formats = {name: self.workbook.add_format({"valign": "top", **each}) for name, each in _FORMATS.items()}
-        self._heading, self._footing, self._is_a4 = heading, footing, is_a4
+        self._heading, self._footing, self._size = heading, footing, _A4 if is_a4 else _LETTER
         self._styles = Styles(self.workbook)
         self._printed: list[PrintedSheet] = []
 
-    def printed(self, name: str, widths: Sequence[float], folded: range = range(0)) -> PrintedSheet:
-        self._printed.append(PrintedSheet(self.sheet(name, []), self._styles, widths, folded))
+    def printed(
+        self, name: str, widths: Sequence[float] = (), folded: range = range(0), unprinted: int = 0,
+        is_upright: bool = False,
+    ) -> PrintedSheet:  # fmt: skip
+        """`widths` are those of its first table."""
+        sheet, (width, height) = self.sheet(name, []), sorted(_POINTS[self._size], reverse=not is_upright)
+        if is_upright:
+            sheet.set_portrait()
+        paper = Paper(width - 144 * _SIDE_INCHES, _USED_HEIGHT * (height - 72 * (_TOP_INCHES + _FOOT_INCHES)))
+        self._printed.append(PrintedSheet(sheet, self._styles, paper, folded, unprinted))
+        if widths:
+            self._printed[-1].columns(widths)
         return self._printed[-1]
 
     def close(self) -> None:
@@ -64,8 +79,8 @@ class Book:
     def sheet(self, name: str, widths: Sequence[float]) -> Any:
         sheet = self.workbook.add_worksheet(name)
         sheet.set_landscape()
-        sheet.set_paper(_A4 if self._is_a4 else _LETTER)
-        sheet.set_margins(0.4, 0.4, 0.7, 0.6)
+        sheet.set_paper(self._size)
+        sheet.set_margins(_SIDE_INCHES, _SIDE_INCHES, _TOP_INCHES, _FOOT_INCHES)
         sheet.fit_to_pages(1, 0)
         margin = {"margin": 0.3, "scale_with_doc": False}
         sheet.set_header(f'&L&9&"Arial,Bold"{_margin_text(self._heading)}', margin)

@@ -1,13 +1,12 @@
-"""The record's sheets for an annual inventory: by unit and pollutant, and the plant's totals."""
+"""The record's sheet for an annual inventory: the plant's totals, and each unit by pollutant."""
 
 import math
 from collections import defaultdict
-from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 from rubber_pipelines.reports.limit_wording import PARTIAL_HAP
 from rubber_pipelines.reports.names import method_words, month_spans, words
-from rubber_pipelines.reports.printed_sheets import Figure
+from rubber_pipelines.reports.printed_cells import Figure
 from rubber_pipelines.reports.record_sheets.record import FLOOR_NOTE, NO_DATA, Record
 from rubber_pipelines.reports.spreadsheets import Book
 from schemas.measures import label
@@ -17,6 +16,15 @@ from schemas.tables.registry import Unit
 from schemas.text import show
 
 _OVERLAP = "Total HAP, VOC and PM include their species, so do not add across pollutants."
+_THROUGHPUT = "Throughput is what the factors multiply: the rubber alone, or for most grinding the rubber removed."
+_ROWS_ON_A_WIDE_PAGE = 30
+
+
+class _Part(NamedTuple):
+    name: str
+    heading: str
+    rows: list[tuple[str | None, list[Any]]]
+    """Each with its pollutant."""
 
 
 class _Year:
@@ -28,10 +36,6 @@ class _Year:
         self.first = add_months(record.month, -((record.month.month - start) % 12))
         self.months, self.is_short = record.since(self.first), record.starts_late(self.first)
         self.large = label(record.masses.large)
-        self.mass_names = [
-            *(f"{name},\n{self.large}" for name in ("Stack", "Fugitive", "Total")),
-            f"Total,\n{record.masses.small}",
-        ]
 
     def about(self) -> tuple[str, str]:
         """The period, and what it lacks."""
@@ -69,71 +73,70 @@ class _Year:
             sums[name] += row["activity"] / size
         return [(amount, name) for name, amount in sums.items()]
 
-    def band(self, unit_id: str | None, rows: list[dict[str, Any]], lacking: list[date]) -> str:
+    def unit(self, unit_id: str | None, lines: list[dict[str, Any]], used: list[dict[str, Any]]) -> _Part:
+        record, periods, amounts = self.record, self.periods(unit_id), self.throughput(used)
+        lacking = [month for month in self.months if (unit_id, month) in record.missing]
+        is_short = bool(lacking) or self.is_short
         kinds = dict.fromkeys(
-            words(each.process) + (f" ({words(each.variant)})" if each.variant else "")
-            for each in self.periods(unit_id)
+            words(each.process) + (f" ({words(each.variant)})" if each.variant else "") for each in periods
         )
-        sentences = [self.record.unit(unit_id) + f": {', '.join(kinds)}" * bool(kinds)]
-        if rows:
-            sentences.append(
-                "Reported: " + " and ".join(f"{show(row['quantity'])} {label(row['unit'])}" for row in rows)
-            )
-        sentences += [f"Data is missing for {month_spans(lacking)}"] * bool(lacking)
-        return ". ".join(sentences) + "."
+        scc = ", ".join(dict.fromkeys(each.scc for each in periods if each.scc))
+        counted = " and ".join(f"{'≥' * is_short}{show(amount)} {name}" for amount, name in amounts)
+        reported = " and ".join(f"{show(row['quantity'])} {label(row['unit'])}" for row in used)
+        sentences = [
+            record.unit(unit_id) + f": {', '.join(kinds)}" * bool(kinds),
+            scc and f"SCC {scc}",
+            counted and f"Throughput {counted}" + f", from {reported} reported" * (reported != counted.lstrip("≥")),
+            lacking and f"Data is missing for {month_spans(lacking)}",
+        ]
+        throughput = [Figure(amounts[0][0], is_short), amounts[0][1]] if len(amounts) == 1 else [counted, None]
+        end, rows = [unit_id or "Plant-wide", scc, *throughput], list[tuple[str | None, list[Any]]]()
+        for row in sorted(lines, key=lambda row: record.names.order(row["pollutant_id"])):
+            name = row["pollutant_id"]
+            masses = self.masses(row["stack_kg"], row["fugitive_kg"], record.is_floor(unit_id, self.months, name))
+            cells = [*self.pollutant(name, row["is_partial_hap"]), method_words(row["methods"]), *masses]
+            rows.append((name, [*cells, *end]))
+        rows = rows or [(None, [NO_DATA if lacking else "No factor applies.", *[None] * 6, *end])]
+        return _Part(record.unit(unit_id), ". ".join(map(str, filter(None, sentences))) + ".", rows)
 
-    def by_unit(self, book: Book) -> None:
-        record, (period, note) = self.record, self.about()
-        sheet = book.printed("Annual", (11, 11, 10, 10, 34, 5, 17, 9, 9, 9, 9))
-        what = "Throughput is what the factors multiply: the rubber alone, or for most grinding the rubber removed."
-        sheet.title(f"Annual emissions by unit, {period}", f"{note} {what}")
-        names = ["Unit", "SCC", "Throughput", "In", "Pollutant", "HAP", "Method", *self.mass_names]
-        sheet.header(names, (2, 7, 8, 9, 10))
-        lines, used = defaultdict(list), defaultdict(list)
+    def units(self) -> list[_Part]:
+        record, lines, used = self.record, defaultdict(list), defaultdict(list)
         for row in record.read("annual", self.months[0]):
             lines[row["unit_id"]].append(row)
         for row in record.read("annual_throughput", self.months[0]):
             used[row["unit_id"]].append(row)
         silent = {unit for unit, month in record.missing if unit and month in self.months}
-        for unit_id in sorted({*lines, *used, *silent}, key=lambda each: (each is None, each)):
-            lacking = [month for month in self.months if (unit_id, month) in record.missing]
-            sheet.band(self.band(unit_id, used[unit_id], lacking))
-            scc = ", ".join(dict.fromkeys(each.scc for each in self.periods(unit_id) if each.scc))
-            amounts, throughput = self.throughput(used[unit_id]), list[Any]([None, None])
-            if len(amounts) == 1:
-                throughput = [Figure(amounts[0][0], bool(lacking) or self.is_short), amounts[0][1]]
-            elif amounts:
-                throughput[0] = Figure("\n".join(f"{show(amount)} {name}" for amount, name in amounts))
-            start = [unit_id or "Plant-wide", scc, *throughput]
-            for row in sorted(lines[unit_id], key=lambda row: record.names.order(row["pollutant_id"])):
-                name, is_floor = row["pollutant_id"], record.is_floor(unit_id, self.months, row["pollutant_id"])
-                cells = [*start, *self.pollutant(name, row["is_partial_hap"]), method_words(row["methods"])]
-                masses = self.masses(row["stack_kg"], row["fugitive_kg"], is_floor)
-                sheet.row([*cells, *masses], "bold" if name in HEADLINE else "row")
-            if not lines[unit_id]:
-                sheet.row([*start, NO_DATA if lacking else "No factor applies.", *[None] * 6])
+        units = sorted({*lines, *used, *silent}, key=lambda each: (each is None, each))
+        return [self.unit(each, lines[each], used[each]) for each in units]
 
-    def totals(self, book: Book) -> None:
-        record, (period, note) = self.record, self.about()
-        by_name = defaultdict(list)
+    def whole_plant(self) -> _Part:
+        record, by_name = self.record, defaultdict(list)
         for row in record.own("monthly_emissions", self.months[0]):
             by_name[row["pollutant_id"]].append(row)
         is_lacking = any(month in self.months for _, month in record.missing)
-        rows = []
+        rows: list[tuple[str | None, list[Any]]] = []
         for name in sorted(by_name, key=record.names.order):
             known = [row for row in by_name[name] if row["emitted_kg"] is not None]
             stack, fugitive = (math.fsum(row[part] for row in known) for part in ("stack_kg", "fugitive_kg"))
             is_floor = is_lacking or not all(row["is_complete"] for row in known)
             masses = self.masses(stack, fugitive, is_floor) if known else [Figure(NO_DATA)] * 4
             if stack or fugitive or name in HEADLINE:
-                rows.append([*self.pollutant(name, any(row["is_partial_hap"] for row in known)), *masses])
+                called = self.pollutant(name, any(row["is_partial_hap"] for row in known))
+                rows.append((name, [*called, "sum of the units", *masses, "Whole plant", None, None, None]))
         is_partial = any(row["is_partial_hap"] for row in by_name["HAP"])
-        sheet = book.printed("Annual totals", (54, 14, 17, 17, 17, 17))
-        sheet.title(f"Annual emissions of the plant, {period}", note + f" Total HAP {PARTIAL_HAP}." * is_partial)
-        sheet.table(["Pollutant", "HAP", *self.mass_names], rows)
+        return _Part("Whole plant", "Whole plant" + f". Total HAP {PARTIAL_HAP}." * is_partial, rows)
 
 
 def annual(record: Record, book: Book) -> None:
+    """On paper a unit's SCC and throughput head its rows. On screen each row has them too, to filter and copy."""
     year = _Year(record)
-    year.by_unit(book)
-    year.totals(book)
+    parts, (period, note) = [year.whole_plant(), *year.units()], year.about()
+    is_long = sum(len(each.rows) + 1 for each in parts) > _ROWS_ON_A_WIDE_PAGE
+    sheet = book.printed("Annual", (33, 5.5, 17, 9.5, 9.5, 9.5, 9.5, 14, 11, 11, 11), unprinted=4, is_upright=is_long)
+    sheet.title(f"Annual emissions, {period}", f"{note} {_THROUGHPUT}")
+    masses = [*(f"{name},\n{year.large}" for name in ("Stack", "Fugitive", "Total")), f"Total,\n{record.masses.small}"]
+    sheet.header(["Pollutant", "HAP", "Method", *masses, "Unit", "SCC", "Throughput", "In"], (3, 4, 5, 6, 9))
+    for part in parts:
+        sheet.band(part.heading, part.name, rows=4)
+        for name, cells in part.rows:
+            sheet.row(cells, "bold" if name in HEADLINE else "row")

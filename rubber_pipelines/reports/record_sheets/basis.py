@@ -1,4 +1,4 @@
-"""The record's sheets of materials and controls."""
+"""The record's tables of materials and controls."""
 
 from collections import defaultdict
 from datetime import date
@@ -6,9 +6,9 @@ from itertools import groupby
 from typing import Any
 
 from rubber_pipelines.reports.names import month_spans, words
-from rubber_pipelines.reports.printed_sheets import Figure
+from rubber_pipelines.reports.printed_cells import Figure
+from rubber_pipelines.reports.printed_sheets import PrintedSheet
 from rubber_pipelines.reports.record_sheets.record import Record
-from rubber_pipelines.reports.spreadsheets import Book
 from schemas.measures import label
 from schemas.months import month_range
 from schemas.problems import place
@@ -35,12 +35,16 @@ def _properties(material: Material) -> str:
     return ", ".join(filter(None, facts))
 
 
-def materials(record: Record, book: Book) -> None:
-    sheet = book.printed("Materials", (44, 9, 12, 44, 27))
-    note = "Each material that the plant used in the 12 months. Of a range on a data sheet, the upper end counts."
+def materials(record: Record, sheet: PrintedSheet) -> None:
+    sheet.columns((44, 9, 12, 44, 27))
+    note = (
+        "Each material that the plant used in the 12 months. "
+        "Of a range on a data sheet, the upper end counts; in waste, the lower."
+    )
     sheet.title("Materials and their contents", note)
-    sheet.header(["Content", "HAP", "% by weight", "Data sheet", "Entered in"], (2,))
     rows = record.read("materials")
+    if any(row["pollutant"] or data_sheet(record, row["material_id"]) for row in rows):
+        sheet.header(["Content", "HAP", "% by weight", "Data sheet", "Entered in"], (2,))
     for material_id, own in groupby(rows, lambda row: row["material_id"]):
         material, contents = record.names.materials.get(material_id), [row for row in own if row["pollutant"]]
         about = _properties(material) if material else "not described in the registry"
@@ -56,14 +60,18 @@ def materials(record: Record, book: Book) -> None:
         sheet.line("The plant's reports name no material.")
 
 
-def controls(record: Record, book: Book) -> None:
+def controls(record: Record, sheet: PrintedSheet) -> None:
     months: dict[tuple[Any, ...], list[date]] = defaultdict(list)
     for row in record.read("controls"):
         target = record.names.pollutant(row["target"]) if row["target"] else None
         key = (record.unit(row["unit_id"]), row["capture_pct"], target, row["description"] or "No device.")
         months[key] += month_range(row["first_month"], row["last_month"])
     rows = [(unit, month_spans(own), *rest) for (unit, *rest), own in months.items()]
-    sheet = book.printed("Controls", (25, 25, 11, 24, 51))
+    sheet.columns((25, 30, 12, 12, 57))
     note = "A unit that is not listed has no device, and is taken to be wholly captured."
-    sheet.title("Capture and control", note)
-    sheet.table(["Unit", "Months", "Captured, %", "Acts on", "Device, share removed, and source"], rows)
+    sheet.title("Capture and control", note * bool(rows))
+    sheet.table(
+        ["Unit", "Months", "Captured, %", "Acts on", "Device, share removed, and source"],
+        rows,
+        "No unit has a device, and each is taken to be wholly captured.",
+    )

@@ -1,4 +1,4 @@
-"""The record's sheets of what is not as it should be: gaps in the data, and restatements."""
+"""The record's tables of what is not as it should be: gaps in the data, and restatements."""
 
 from collections import defaultdict
 from datetime import date
@@ -6,9 +6,9 @@ from datetime import date
 from rubber_pipelines.compliance.permits.gaps import MISSING
 from rubber_pipelines.compliance.permits.status import BEFORE_RECORDS
 from rubber_pipelines.reports.names import month_spans
-from rubber_pipelines.reports.printed_sheets import Figure
+from rubber_pipelines.reports.printed_cells import Figure
+from rubber_pipelines.reports.printed_sheets import PrintedSheet
 from rubber_pipelines.reports.record_sheets.record import NO_DATA, Record
-from rubber_pipelines.reports.spreadsheets import Book
 from schemas.months import WINDOW, add_months, month_range
 
 Gaps = dict[tuple[str, str, str], list[date]]
@@ -44,10 +44,10 @@ def _of_limits(record: Record, reasons: set[str]) -> Gaps:
     return gaps
 
 
-def gaps(record: Record, book: Book) -> None:
-    sheet, start = book.printed("Gaps", (21, 35, 46, 34)), add_months(record.month, 1 - WINDOW)
+def gaps(record: Record, sheet: PrintedSheet) -> None:
+    start = add_months(record.month, 1 - WINDOW)
+    sheet.columns((21, 35, 40, 40))
     sheet.title("Gaps in the data", "What is missing or in doubt. Missing data is never counted as zero.")
-    sheet.header(["Months", "Bears on", "Why the figures may be too low", "What clears it"])
     found = _of_the_plant(record, add_months(record.window[0], 1 - WINDOW))
     found |= _of_limits(record, {why for _, why, _ in found})
     ordered = sorted(found.items(), key=lambda each: min(each[1]))
@@ -55,6 +55,10 @@ def gaps(record: Record, book: Book) -> None:
         [(spans, *gap) for gap, months in ordered if (spans := month_spans(m for m in months if (m < start) == is_old))]
         for is_old in (False, True)
     )
+    if not found:
+        sheet.line(f"None in the 12 months through {record.month:%B %Y}.")
+        return
+    sheet.header(["Months", "Bears on", "Why the figures may be too low", "What clears it"])
     sheet.band(f"In the 12 months through {record.month:%B %Y}")
     for row in recent:
         sheet.row(row)
@@ -66,18 +70,19 @@ def gaps(record: Record, book: Book) -> None:
         sheet.row(row)
 
 
-def restatements(record: Record, book: Book) -> None:
+def restatements(record: Record, sheet: PrintedSheet) -> None:
     masses = record.masses
-    sheet = book.printed("Restatements", (10, 50, 19, 19, 19, 19))
+    sheet.columns((10, 42, 21, 21, 21, 21))
     sheet.title(
         "Restatements", "Figures of closed months that would now read differently. The closed figures are kept."
     )
     names = [f"Month {when}, {masses.small}" for when in ("as closed", "now")]
     names += [f"12 months {when}, {masses.small}" for when in ("as closed", "now")]
-    sheet.header(["Month", "Pollutant", *names], range(2, 6))
     by_cause = defaultdict(list)
     for row in record.own("restatements", add_months(record.month, 2 - 2 * WINDOW)):
         by_cause[row["month"], row["cause"]].append(row)
+    if by_cause:
+        sheet.header(["Month", "Pollutant", *names], range(2, 6))
     for (month, cause), rows in by_cause.items():
         sheet.band(f"{month:%B %Y}. {cause}")
         for row in sorted(rows, key=lambda row: record.names.order(row["pollutant_id"])):

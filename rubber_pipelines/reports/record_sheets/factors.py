@@ -1,22 +1,23 @@
-"""The record's sheets of emission factors, and of their numbered sources."""
+"""The record's emission factors, and their numbered sources. What many factors share is said once, above them."""
 
+import re
 from collections import defaultdict
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 from rubber_pipelines.reports.names import method_words, month_spans, words
-from rubber_pipelines.reports.record_sheets.basis import data_sheet
+from rubber_pipelines.reports.printed_sheets import PrintedSheet
 from rubber_pipelines.reports.record_sheets.record import Record
-from rubber_pipelines.reports.spreadsheets import Book
 from schemas.measures import label
 from schemas.problems import some
+from schemas.text import show
 
 Row = dict[str, Any]
 _BASES = {
     "process_mean": "mean for the process",
     "process_maximum": "maximum for the process",
     "contents": "the material's content",
-    "sum_of_species": "",
+    "sum_of_species": "from the species",
     "speciation": "share of a total",
     "unit": "for this unit",
     "plant": "for this plant",
@@ -25,6 +26,25 @@ _BASES = {
 _UNDETECTED = "not detected"
 _MOST_FACTORS = 24
 """Of one unit and pollutant. A monitor may give one for every hour."""
+_ABREAST, _WIDTHS = 3, (23, 16, 6.5)
+_LONGEST_ABREAST = 20
+_NUMBERED = re.compile(r"(.+), factor (\w+)")
+_A_CONTENT = re.compile(r"(?i)registry/contents\..+, row \d+")
+_CONTENTS = "The table of materials above has each content, with its data sheet and its row."
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
+
+
+class _Entry(NamedTuple):
+    name: str
+    factor: str
+    marks: str
+    """The rating and the sources that are its own."""
+
+
+class _Group(NamedTuple):
+    heading: str
+    entries: tuple[_Entry, ...]
+    undetected: tuple[str, ...] = ()
 
 
 def factor_text(published: str | None) -> str:
@@ -35,69 +55,143 @@ def _basis(row: Row) -> str:
     method, basis = method_words([row["method"]]), _BASES.get(row["factor_basis"], words(row["factor_basis"]))
     is_plain = row["factor_basis"] in ("sum_of_species", "contents", "speciation", "process_mean")
     parts = [basis] if is_plain else [method] if basis in ("measurement", "equation", method) else [method, basis]
-    return ", ".join(filter(None, [*parts, row["reference"], "after control" * row["is_after_control"]]))
+    parts += [row["reference"], "after control" * row["is_after_control"]]
+    parts += [f"multiplied by {show(row['adjustment'], 7)}"] * (row["adjustment"] != 1)
+    text = ", ".join(filter(None, parts))
+    return text[:1].upper() + text[1:]
+
+
+def _listed(numbers: set[int]) -> str:
+    return f"[{', '.join(map(str, sorted(numbers)))}]" if numbers else ""
+
+
+def _see(numbers: set[int]) -> str:
+    return f"See {_listed(numbers)}." if numbers else ""
 
 
 class _Factors:
-    def __init__(self, record: Record, book: Book) -> None:
-        self.record, self.sheet = record, book.printed("Factors", (38, 5, 25, 10, 21, 7, 19, 10))
+    def __init__(self, record: Record) -> None:
+        self.record = record
         self.numbers: dict[str, int] = {}
+        self._ids: dict[str, dict[str, None]] = defaultdict(dict)
+        """Where a source numbers each factor, those numbers."""
 
-    def _cited(self, *texts: str | None) -> str:
-        return ", ".join(
-            map(str, sorted({self.numbers.setdefault(text, len(self.numbers) + 1) for text in texts if text}))
-        )
+    def _cited(self, *texts: str | None) -> set[int]:
+        return {self.numbers.setdefault(text, len(self.numbers) + 1) for text in texts if text}
 
-    def _sources(self, row: Row) -> str:
-        sheets = [data_sheet(self.record, each) for each in row["materials"] if "contents" in row["citation"]]
-        return self._cited(*sheets, row["citation"], row["adjustment_reason"], row["factor_note"])
+    def _sources(self, row: Row) -> set[int]:
+        parts = dict.fromkeys(row["citation"].split("; "))
+        citation = "; ".join(each for each in parts if not _A_CONTENT.fullmatch(each))
+        if found := _NUMBERED.fullmatch(citation):
+            citation = found[1]
+            self._ids[citation][f"{found[2]} ({self._name(row['pollutant_id'])})"] = None
+        return self._cited(citation, _CONTENTS * any(map(_A_CONTENT.fullmatch, parts)), row["adjustment_reason"])
 
-    def unit(self, unit_id: str | None, rows: list[Row]) -> None:
-        names, by_name, undetected = self.record.names, defaultdict(list), defaultdict(list)
+    def _with_notes(self, rows: list[Row]) -> list[set[int]]:
+        """Each row's sources. The sentences that all their notes share become one note."""
+        notes = [_SENTENCE_END.split(row["factor_note"] or "") for row in rows]
+        shared = [each for each in notes[0] if all(each in other for other in notes)]
+        return [
+            self._sources(row) | self._cited(" ".join(shared), " ".join(each for each in own if each not in shared))
+            for row, own in zip(rows, notes, strict=True)
+        ]
+
+    def sources(self) -> list[tuple[int, str]]:
+        return [
+            (
+                number,
+                f"{text}. Its numbers for the factors: {'; '.join(self._ids[text])}." if text in self._ids else text,
+            )
+            for text, number in self.numbers.items()
+        ]
+
+    def _name(self, pollutant_id: str) -> str:
+        return self.record.names.pollutant(pollutant_id).removesuffix(f" ({pollutant_id})")
+
+    def _marked(self, pollutant_id: str) -> str:
+        mark = self.record.names.hap_mark(pollutant_id, self.record.window)
+        return self._name(pollutant_id) + {"": "", "yes": "", "no": "†"}.get(mark, f" (HAP {mark})")
+
+    def _group(self, scope: str, basis: str, rows: list[Row]) -> _Group:
+        sources = self._with_notes(rows)
+        shared, ratings = set.intersection(*sources), {row["rating"] for row in rows}
+        rating = next(iter(ratings)) if len(ratings) == 1 else None
+        entries, undetected = [], defaultdict(list)
+        for row, own in zip(rows, sources, strict=True):
+            name, factor = self._marked(row["pollutant_id"]), factor_text(row["published_factor"])
+            if row["is_nothing"] and factor == _UNDETECTED:
+                undetected[_see(own - shared)].append(name)
+            else:
+                marks = [None if rating else row["rating"], _listed(own - shared)]
+                entries.append(_Entry(name, factor, " ".join(filter(None, marks))))
+        heading = [scope and f"For {scope}.", f"{basis}.", rating and f"Rated {rating}.", _see(shared)]
+        lines = (f"Not detected, and counted as zero: {'; '.join(own)}. {see}" for see, own in undetected.items())
+        return _Group(" ".join(filter(None, heading)), tuple(entries), tuple(map(str.strip, lines)))
+
+    def _counted(self, name: str, measured: list[Row]) -> _Group:
+        files = some(sorted({file for row in measured for file in row["files"]}))
+        source = self._cited(f"{files}. The auditors' file has each value, in the table emission_lines.")
+        heading = f"{method_words(row['method'] for row in measured).capitalize()}. {_see(source)}"
+        return _Group(heading, (_Entry(self._marked(name), f"{len(measured):,} values", ""),))
+
+    def of_unit(self, rows: list[Row]) -> tuple[_Group, ...]:
         materials, months = ({each for row in rows for each in row[part]} for part in ("materials", "months"))
-        for row in rows:
-            scope = [some(sorted(filter(None, row["materials"])))] * (set(row["materials"]) != materials)
-            scope += [month_spans(row["months"])] * (set(row["months"]) != months)
-            row["scope"] = "; ".join(filter(None, scope)) or "all"
-            by_name[row["pollutant_id"]].append(row)
-        self.sheet.band(self.record.unit(unit_id), self.record.unit(unit_id))
-        for name in sorted(by_name, key=names.order):
-            start, own = [names.pollutant(name), names.hap_mark(name, self.record.window)], by_name[name]
+        alike, last = defaultdict(list), []
+        rows = sorted(rows, key=lambda row: (self.record.names.order(row["pollutant_id"]), row["pollutant_id"]))
+        for name, found in groupby(rows, lambda row: row["pollutant_id"]):
+            own = list(found)
             if name == "HAP" and all(row["factor_basis"] == "sum_of_species" for row in own):
-                notes = self._cited(*(row["factor_note"] for row in own))  # each species cites its own source
-                self.sheet.row([*start, factor_text(None), None, None, None, "all", notes])
+                if notes := self._cited(*(row["factor_note"] for row in own)):
+                    last.append(_Group(f"Total HAP is the sum of its species. {_see(notes)}", ()))
                 continue
             measured = [row for row in own if row["factor_basis"] in ("measurement", "sum_of_species")]
             if len(measured) > _MOST_FACTORS:
                 own = [row for row in own if row["factor_basis"] not in ("measurement", "sum_of_species")]
-                files = some(sorted({file for row in measured for file in row["files"]}))
-                source = self._cited(f"{files}. The auditors' file has each value, in the table emission_lines.")
-                methods = method_words(row["method"] for row in measured)
-                self.sheet.row([*start, f"{len(measured):,} values", None, methods, None, None, source])
+                last.append(self._counted(name, measured))
             for row in own:
-                if row["is_nothing"] and factor_text(row["published_factor"]) == _UNDETECTED:
-                    undetected[row["scope"], self._sources(row)].append(names.of_pollutants[name])
-                    continue
-                adjustment = None if row["adjustment"] == 1 else row["adjustment"]
-                cells = [factor_text(row["published_factor"]), adjustment, _basis(row), row["rating"]]
-                self.sheet.row([*start, *cells, row["scope"], self._sources(row)])
-        for (scope_text, sources), species in undetected.items():
-            self.sheet.keep(4)
-            self.sheet.row(
-                [f"Not detected, and counted as zero: {'; '.join(species)}.", scope_text, sources], spans=(6, 1, 1)
-            )
+                scope = [some(sorted(each or "no named material" for each in row["materials"]))] * (
+                    set(row["materials"]) != materials
+                )
+                scope += [month_spans(row["months"])] * (set(row["months"]) != months)
+                alike[", ".join(scope), _basis(row)].append(row)
+        return (*(self._group(*key, own) for key, own in alike.items()), *last)
 
 
-def factors(record: Record, book: Book) -> None:
-    writer, rows = _Factors(record, book), record.read("factors")
-    note = "Each as its source prints it; a factor in kg/kg is the same in lb/lb."
-    writer.sheet.title("Emission factors", f"{note} Ratings run from A (excellent) to E (poor).")
-    names = ["Pollutant", "HAP", "Factor", "Multiplied by", "Basis", "Rating", "Applies to", "See the Sources"]
-    writer.sheet.header(names, (3,))
-    for unit_id, own in groupby(rows, lambda row: row["unit_id"]):
-        writer.unit(unit_id, list(own))
-    if not rows:
-        writer.sheet.line("None: nothing was reported.")
-    sheet = book.printed("Sources", (6, 128))
+def _write(sheet: PrintedSheet, group: _Group) -> None:
+    """Short factors stand abreast, and read down each column."""
+    short = [each for each in group.entries if len(each.factor) <= _LONGEST_ABREAST]
+    depth = -(-len(short) // _ABREAST)
+    sheet.keep(1 + min(depth, 12) if short else 1 + bool(group.entries or group.undetected))
+    sheet.line(group.heading, "basis")
+    for at in range(depth):
+        cells = [cell for entry in short[at::depth] for cell in entry]
+        sheet.row([*cells, *[None] * (_ABREAST * len(_WIDTHS) - len(cells))])
+    for entry in (each for each in group.entries if len(each.factor) > _LONGEST_ABREAST):
+        sheet.row([entry.name, f"{entry.factor}  {entry.marks}".strip()], spans=(1, _ABREAST * len(_WIDTHS) - 1))
+    for text in group.undetected:
+        sheet.line(text, "row")
+
+
+def factors(record: Record, sheet: PrintedSheet) -> None:
+    reader, units = _Factors(record), defaultdict(list)
+    for unit_id, own in groupby(record.read("factors"), lambda row: row["unit_id"]):
+        units[reader.of_unit(list(own))].append(record.unit(unit_id))
+    note = (
+        "Each as its source prints it; a factor in kg/kg is the same in lb/lb. Total HAP is the sum of its species, "
+        "unless it has a factor here; † marks a species that is not a HAP. Beside a factor, a letter is its rating, "
+        "from A (excellent) to E (poor), and a number in brackets is one of the sources and notes below."
+    )
+    sheet.columns(_WIDTHS * _ABREAST)
+    sheet.title("Emission factors", note * bool(units))
+    if units:
+        sheet.header(["Pollutant", "Factor", "Note"] * _ABREAST)
+    for groups, names in units.items():
+        sheet.band(", ".join(names), some(names, 3), rows=1)
+        for group in groups:
+            _write(sheet, group)
+    if not units:
+        sheet.line("None: nothing was reported.")
+        return
+    sheet.columns((4, 132))
     sheet.title("Sources of the factors, and notes on them")
-    sheet.table(["No.", "Source or note"], [(number, text) for text, number in writer.numbers.items()])
+    sheet.table(["No.", "Source or note"], reader.sources())

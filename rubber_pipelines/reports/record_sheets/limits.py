@@ -1,13 +1,13 @@
-"""The record's sheets of limits: each month's result, and the deviations."""
+"""The record's tables of limits: each month's result, and the deviations."""
 
 from itertools import groupby
 
 from rubber_pipelines.reports import limit_wording
 from rubber_pipelines.reports.names import month_spans
-from rubber_pipelines.reports.printed_sheets import Figure
+from rubber_pipelines.reports.printed_cells import Figure
+from rubber_pipelines.reports.printed_sheets import PrintedSheet
 from rubber_pipelines.reports.record_sheets.monthly import across
-from rubber_pipelines.reports.record_sheets.record import FLOOR_NOTE, Record
-from rubber_pipelines.reports.spreadsheets import Book
+from rubber_pipelines.reports.record_sheets.record import Record
 from schemas.months import months_between
 from schemas.tables.compliance import LimitStatus
 
@@ -28,18 +28,22 @@ def value(limit: LimitStatus) -> Figure:
     return Figure(limit.value, words.startswith("at least"), digits=digits)
 
 
-def limits_by_month(record: Record, book: Book) -> None:
-    sheet = across(book, "Limits", (12,), record.window)
-    sheet.title("Limits, month by month", f"A blank month is one in which the limit was not in force. {FLOOR_NOTE}")
-    sheet.header(["", *record.window], range(1, 13), 1)
+def limits_by_month(record: Record, sheet: PrintedSheet) -> None:
+    sheet.columns(across((12,), record.window))
     recent = [each for each in record.limits if each.month >= record.window[0]]
+    note = (
+        "A blank month is one in which the limit was not in force. ≥ marks a figure that may be too low: see the gaps."
+    )
+    sheet.title("Limits, month by month", note * bool(recent))
+    if recent:
+        sheet.header(["", *record.window], range(1, 13))
     for _, rows in groupby(recent, lambda each: each.limit_id):
         own = {each.month: each for each in rows}
         cells, last = [own.get(month) for month in record.window], own[max(own)]
         is_steady = len({limit_wording.allowed(each) for each in own.values()}) == 1
         marks = limit_wording.PARTIAL_HAP * any(each.is_partial_hap for each in own.values())
         must = f" Must be {limit_wording.allowed(last)}." * is_steady
-        sheet.band(f"{limit_wording.name(last)}: {last.description}.{must}{f' It {marks}.' * bool(marks)}", lines=7)
+        sheet.band(f"{limit_wording.name(last)}: {last.description}.{must}{f' It {marks}.' * bool(marks)}", rows=5)
         lines: dict[str, list[object]] = {
             "Value": [each and value(each) for each in cells],
             "Must be": [each and not is_steady and limit_wording.allowed(each) for each in cells],
@@ -56,7 +60,7 @@ def limits_by_month(record: Record, book: Book) -> None:
         sheet.line("No limit is on record for these months.")
 
 
-def deviations(record: Record, book: Book) -> None:
+def deviations(record: Record, sheet: PrintedSheet) -> None:
     """Up to the record's month, so that a later month does not change an earlier record."""
     outside = [each for each in record.limits if each.status == "exceeded"]
     rows = []
@@ -70,7 +74,7 @@ def deviations(record: Record, book: Book) -> None:
         )
         figures = (worst.month, value(worst), limit_wording.allowed(worst), worst.citation)
         rows.append((worst.limit_id, subject, run[0].month, run[-1].month, *figures))
-    sheet = book.printed("Deviations", (18, 33, 10, 10, 10, 11, 21, 23))
+    sheet.columns((18, 31, 10, 10, 12, 11, 21, 23))
     note = (
         f"Each unbroken run of months outside a limit, from {record.plant.first_month:%B %Y} to {record.month:%B %Y}."
     )

@@ -16,7 +16,7 @@ from schemas.tables.doubts import Doubt
 from schemas.tables.registry import Plant
 
 NO_DATA = "no data"
-FLOOR_NOTE = "≥ marks a figure that may be too low: see the sheet Gaps."
+FLOOR_NOTE = "≥ marks a figure that may be too low: see the gaps, on the sheet Compliance."
 _OWN = "WHERE plant_id = $plant AND month BETWEEN $first AND $month"
 
 

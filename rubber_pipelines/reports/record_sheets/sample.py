@@ -3,11 +3,11 @@
 from typing import Any
 
 from rubber_pipelines.reports.names import words
-from rubber_pipelines.reports.printed_sheets import Figure, PrintedSheet
+from rubber_pipelines.reports.printed_cells import Figure, cell_at
+from rubber_pipelines.reports.printed_sheets import PrintedSheet
 from rubber_pipelines.reports.record_sheets.basis import data_sheet
 from rubber_pipelines.reports.record_sheets.factors import factor_text
 from rubber_pipelines.reports.record_sheets.record import Record
-from rubber_pipelines.reports.spreadsheets import Book
 from schemas.measures import label
 from schemas.problems import place
 
@@ -44,45 +44,48 @@ def _work_out(record: Record, sheet: PrintedSheet, line: dict[str, Any]) -> None
     what += [record.names.material(line["material_id"])] if line["material_id"] else []
     sheet.band(
         f"{record.names.pollutant(line['pollutant_id'])} in {line['month']:%B %Y}: {', '.join(what)}",
-        lines=len(steps) + 10,
+        rows=len(steps) + 6,
     )
-    first = sheet.at + 1
     for step, amount, source in steps:
         sheet.row([step, Figure(amount, digits=_DIGITS), source])
-    whole, captured, passing, stack, fugitive = (f"B{sheet.at + each}" for each in range(1, 6))
+    above = [cell_at(1, rows_up) for rows_up in range(len(steps) + 5)]
     controls = line["controls"] or (
         "The factor is after control." if line["is_after_control"] else "No device acts on it."
     )
     rest = (
-        (f"Before control, {mass}", line["uncontrolled_kg"] / mass_kg, f"=PRODUCT(B{first}:B{sheet.at})", None),
+        (
+            f"Before control, {mass}",
+            line["uncontrolled_kg"] / mass_kg,
+            f"=PRODUCT({above[len(steps)]}:{above[1]})",
+            None,
+        ),
         ("Share captured", line["capture_fraction"], None, None),
         ("Share of that which passes the controls", line["control_pass_fraction"], None, controls),
         (
             f"Stack, {mass}",
             line["stack_kg"] / mass_kg,
-            f"={whole}*{captured}*{passing}",
+            f"={above[3]}*{above[2]}*{above[1]}",
             "Before control x captured x passing.",
         ),
         (
             f"Fugitive, {mass}",
             line["fugitive_kg"] / mass_kg,
-            f"={whole}*(1-{captured})",
+            f"={above[4]}*(1-{above[3]})",
             "Before control x not captured.",
         ),
-        (f"Emitted, {mass}", line["emitted_kg"] / mass_kg, f"={stack}+{fugitive}", "Stack + fugitive."),
+        (f"Emitted, {mass}", line["emitted_kg"] / mass_kg, f"={above[2]}+{above[1]}", "Stack + fugitive."),
     )
     for step, amount, formula, source in rest:
         figure = Figure(amount, formula=formula, digits=_DIGITS)
         sheet.row([step, figure, source], "bold" if step.startswith("Emitted") else "row")
-    sheet.gap()
 
 
-def sample(record: Record, book: Book) -> None:
-    sheet = book.printed("Sample calculation", (38, 14, 84))
+def sample(record: Record, sheet: PrintedSheet) -> None:
+    sheet.columns((34, 14, 88))
     note = "The largest single line of VOC, of one HAP and of PM in the latest month that has any."
     sheet.title("Sample calculation", note)
-    sheet.header(["Step", "Figure", "Source"], (1,))
-    lines = record.read("sample")
+    if lines := record.read("sample"):
+        sheet.header(["Step", "Figure", "Source"], (1,))
     for line in lines:
         _work_out(record, sheet, line)
     if not lines:

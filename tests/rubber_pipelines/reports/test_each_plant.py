@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 from datetime import date
+from itertools import pairwise
 
 import openpyxl
 import pytest
@@ -82,6 +83,11 @@ def sheet(folder, plant, name):
     return CalamineWorkbook.from_path(record(folder, plant)).get_sheet_by_name(name).to_python()
 
 
+def filled(folder, plant, name):
+    """Where tables follow one another, a cell may take several columns."""
+    return [own for row in sheet(folder, plant, name) if (own := [cell for cell in row if cell != ""])]
+
+
 def words_of(path):
     if path.suffix == ".html":
         return " ".join(html.unescape(re.sub(r"(?s)<style.*?</style>|<.*?>", " ", path.read_text("utf-8"))).split())
@@ -120,38 +126,58 @@ def test_the_summary_says_whose_it_is_and_where_to_sign(closed):
     assert facts == ["B&G Rubber", "Akron tire (AKRON)", "1 Main Street", "PTI-77"]
     assert rows["Baghouse"][1:4] == [close_to(90 * 0.99), "at least 95%", "not met"]
     assert "Responsible official" in rows
-    assert "Outside a limit in the 12 months: Baghouse, in Apr 2024 to Mar 2025. See the sheet Deviations." in rows
+    assert "Outside a limit in the 12 months: Baghouse, in Apr 2024 to Mar 2025. See the sheet Compliance." in rows
 
 
 def test_the_annual_sheet_is_by_unit_and_pollutant(closed):
-    rows = {(row[0], row[4]): row for row in sheet(closed, "AKRON", "Annual")}
+    rows = {(row[7], row[0]): row for row in sheet(closed, "AKRON", "Annual")}
     tons = 4_000_000 / 2000  # January to March
     stack, fugitive = tons * MIXING_PM * 0.9 * 0.01, tons * MIXING_PM * 0.1
-    assert rows["MIX", "PM"][1:4] == ["30800127", close_to(tons), "short tons"]
-    assert rows["MIX", "PM"][6:10] == ["published factor", *map(close_to, (stack, fugitive, stack + fugitive))]
-    assert rows["DIP", "Toluene (108-88-3)"][5:7] + rows["DIP", "Heptane (142-82-5)"][5:6] == [
+    assert rows["MIX", "PM"][8:] == ["30800127", close_to(tons), "short tons"]
+    assert rows["MIX", "PM"][2:6] == ["published factor", *map(close_to, (stack, fugitive, stack + fugitive))]
+    assert rows["DIP", "Toluene (108-88-3)"][1:3] + rows["DIP", "Heptane (142-82-5)"][1:2] == [
         "yes",
         "material balance",
         "no",
     ]
-    assert rows["DIP", "Toluene (108-88-3)"][10] == close_to(600)
+    assert rows["DIP", "Toluene (108-88-3)"][6] == close_to(600)
+    assert rows["Whole plant", "VOC"][6] == close_to(3000 * 0.7 + 4_000_000 * MIXING_VOC)
+    assert (
+        "",
+        "Big mixer (MIX): mixing (combined). SCC 30800127. Throughput 2,000 short tons, from 4,000,000 lb reported.",
+    ) in rows
     assert "July 2024 to March 2025" in sheet(closed, "CAIRNS", "Annual")[0][0]
 
 
 def test_units_and_contents_have_their_names_and_data_sheets(closed):
     mixer = [row for row in sheet(closed, "AKRON", "By unit") if row[0] == "Big mixer (MIX)"][1]
     assert mixer[-3:] == close_to([1e6 * MIXING_VOC, 2e6 * MIXING_VOC, 13e6 * MIXING_VOC / 2000])
-    rows = sheet(closed, "AKRON", "Materials")
+    rows = filled(closed, "AKRON", "Basis")
     assert ["Toluene (108-88-3)", "yes", 20, "Data sheet of 2024-05-01", "registry/contents.csv, row 2"] in rows
     assert "Black cement (GLUE): solvent" in [row[0] for row in rows]
 
 
+def test_every_factor_is_listed_once_under_its_unit_with_a_source(closed):
+    rows = filled(closed, "AKRON", "Basis")
+    starts = [row[0] for row in rows]
+    own = rows[starts.index("Big mixer (MIX)", starts.index("Emission factors")) : starts.index("No.")]
+    cells = [cell for row in own for cell in row]
+    factors = closed.rows(
+        "SELECT DISTINCT name, published_factor FROM emission_lines JOIN pollutants USING (pollutant_id) "
+        "WHERE plant_id = 'AKRON' AND unit_id = 'MIX' AND counts_as_hap AND factor > 0"
+    )
+    assert len(factors) > 20
+    assert [name for name, factor in factors if [*pairwise(cells)].count((name, factor)) != 1] == []
+    number = int(re.fullmatch(r"Mean for the process\. Rated E\. See \[(\d+)\]\.", own[1][0])[1])
+    assert "NPI Emission Estimation Technique Manual" in next(row[1] for row in rows if row[0] == number)
+
+
 def test_a_missing_month_is_no_zero_and_marks_every_total_that_it_is_in(closed):
     book = openpyxl.load_workbook(record(closed, "BOISE"), data_only=True)
-    rows = [row for row in book["By unit"] if row[0].value in ("M", "Whole plant")]
+    rows = [row for row in book["By unit"] if row[0].value in ("M", "Whole plant") and row[1].value]
     assert {(row[-2].value, "≥" in row[-1].number_format) for row in rows} == {("no data", True)}
-    assert all("≥" in row[9].number_format for row in book["Annual"] if row[0].value == "M")
-    assert ["Mar 2025", "M", "Figures are missing."] in [row[:3] for row in sheet(closed, "BOISE", "Gaps")]
+    assert all("≥" in row[5].number_format for row in book["Annual"] if row[7].value == "M")
+    assert ["Mar 2025", "M", "Figures are missing."] in [row[:3] for row in filled(closed, "BOISE", "Compliance")]
     whole = openpyxl.load_workbook(record(closed, "AKRON"))
     assert not any(
         "≥" in cell.number_format for name in ("Summary", "By unit", "Annual") for row in whole[name] for cell in row
@@ -200,5 +226,7 @@ def test_every_printed_page_names_the_plant_in_legible_type(closed, tmp_path):
     pdf = libreoffice(record(closed, "AKRON"), "pdf", tmp_path)
     xml = subprocess.check_output(["pdftohtml", "-xml", "-zoom", "1", "-stdout", "-i", pdf], text=True)
     pages = xml.split("<page ")[1:]
-    assert len(pages) >= 15 and all("Akron tire (AKRON)" in page and "###" not in page for page in pages)
+    assert 6 <= len(pages) <= 10 and all("Akron tire (AKRON)" in page and "###" not in page for page in pages)
+    lowest = [sorted(map(int, re.findall(r'<text top="(\d+)"', page)))[-3] for page in pages]  # above the footer
+    assert min(lowest) > 612 / 3
     assert min(map(int, re.findall(r'<fontspec id="\d+" size="(\d+)"', xml))) >= 8

@@ -59,15 +59,17 @@ def assert_equals_the_database(company, path):
         assert monthly[-9] == "no data"
     wholes = [row[-1] for row in book.get_sheet_by_name("By unit").to_python() if row[0] == "Whole plant"]
     assert wholes == close_to([company.rows(query, name=name)[-1][0] for name in names[:3]])
-    steps = book.get_sheet_by_name("Sample calculation").to_python()
-    assert next(row[1] for row in steps if row[0] == "Emitted, lb") == close_to(1025 * 0.106 * 0.55 / LB)
+    steps = book.get_sheet_by_name("Basis").to_python()
+    assert next(each for row in steps if row[0] == "Emitted, lb" for each in row[1:] if each) == close_to(
+        1025 * 0.106 * 0.55 / LB
+    )
 
 
 def test_the_record_has_live_formulas_with_stored_values(company, workbook):
     assert_equals_the_database(company, workbook)
     cells = [cell for sheet in openpyxl.load_workbook(workbook) for row in sheet for cell in row]
     formulas, texts = ([cell.value for cell in cells if cell.data_type == kind] for kind in "fs")
-    assert "SUM(O9:Z9)/2000" in "".join(formulas)
+    assert "SUM(O6:Z6)/2000" in "".join(formulas)
     assert FORMULA not in formulas
     assert {FORMULA, SCRIPT, "<r>x</r> "} <= set(texts)
 
