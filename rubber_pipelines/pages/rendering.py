@@ -12,6 +12,7 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader
 from plant_feeds.reading import limits
 from rubber_pipelines.company import Company
 from rubber_pipelines.pages import forms
+from rubber_pipelines.reports.names import month_spans
 from rubber_pipelines.reports.rendering import environment
 from schemas.problems import UserError, counted, some
 
@@ -49,7 +50,7 @@ def _environment() -> Environment:
         "counted": counted,
         "some": some,
     }
-    pages.globals = {**pages.globals, "url": url, "limits": limits, "forms": forms}
+    pages.globals = {**pages.globals, "url": url, "limits": limits, "forms": forms, "month_spans": month_spans}
     return pages
 
 

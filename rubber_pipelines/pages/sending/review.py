@@ -24,6 +24,7 @@ from rubber_pipelines.pages.sending.coverage import (
     places_of,
     present_files,
 )
+from rubber_pipelines.pages.sending.rereading import Reread, Rereader
 from rubber_pipelines.pages.site import Site
 from schemas.problems import Finding, UserError, some
 from schemas.storage.files import file_sha256, write_file
@@ -59,6 +60,8 @@ class Review:
     staying: set[Claim] = field(default_factory=set)
     lacking: set[Claim] = field(default_factory=set)
     """The units for which nothing would count in its latest month, even with it."""
+    reread: list[Reread] = field(default_factory=list)
+    """Earlier files that its answers would have counted differently."""
     obstacle: str = ""
     """Why it cannot be confirmed."""
 
@@ -114,7 +117,7 @@ class Review:
         """Of what a person saw. A number in its name may differ, if another file took that name meanwhile."""
         displaced = [each.sha256 for each in filter(None, [self.updates, *self.displaces])]
         figures = [(each.total, each.now and f"{each.now:.9g}") for each in self.totals]
-        return sha256(repr((sha256(self.content), sorted(self.claims), figures, displaced)).encode())[:20]
+        return sha256(repr((sha256(self.content), sorted(self.claims), figures, displaced, self.reread)).encode())[:20]
 
 
 class Reviewer:
@@ -185,6 +188,8 @@ class Reviewer:
         review.staying = {each for each in now.keys() - claims.keys() if now[each][0] in leaving}
         review.dropped = {each for each in now.keys() - claims.keys() if now[each][0] == seen.path}
         review.lacking = self._expected(claims) - claims.keys() - now.keys() if review.is_whole else set()
+        if review.layout:
+            review.reread = Rereader(self._site, self._store, self._registry, review.layout).files(seen.path, claims)
         outranking = {path for each, (path, revision) in now.items() if revision > claims.get(each, revision)}
         review.obstacle = self._obstacle(review, outranking - {seen.path})
         return review

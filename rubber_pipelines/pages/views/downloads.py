@@ -13,7 +13,7 @@ from starlette.responses import FileResponse, Response
 from rubber_pipelines.company import Company
 from rubber_pipelines.pages.views.files import archived
 from rubber_pipelines.pages.visit import NotFound, Visit, attachment, route
-from rubber_pipelines.run.plant_records import make_records, records_folder
+from rubber_pipelines.run.plant_records import make_records, records_as_closed, records_folder
 from rubber_pipelines.scaffolding.feed_template import write_template
 from rubber_pipelines.warehouse.publishing import newest
 from schemas.problems import UserError
@@ -55,6 +55,7 @@ def records(visit: Visit) -> Response:
         raise UserError("Choose a month.")
     if edition:
         files = {each.name: each.read_bytes() for each in records_of(company, month, edition)}
+        files = files or {path.name: content for path, content in records_as_closed(company, month, edition).items()}
     else:
         with visit.site.published() as store:
             files = {path.name: content for path, content in make_records(store, month, company).items()}
@@ -72,11 +73,22 @@ def report(visit: Visit) -> Response:
     return Response(path.read_bytes(), media_type="text/html", headers={"content-security-policy": _REPORT_POLICY})
 
 
-def auditors_file(visit: Visit) -> Response:
-    company = visit.site.company
+def _published(company: Company) -> Path:
     if not _is_within(company, path := newest(company.published), company.published.parent):
         raise NotFound("Nothing has been published yet.")
-    return FileResponse(path, filename=company.published.name, media_type="application/octet-stream")
+    return path
+
+
+def auditors_file(visit: Visit) -> Response:
+    company = visit.site.company
+    return FileResponse(_published(company), filename=company.published.name, media_type="application/octet-stream")
+
+
+def auditors_file_zipped(visit: Visit) -> Response:
+    company, packed = visit.site.company, io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.write(_published(company), company.published.name)
+    return attachment(company.published.with_suffix(".zip").name, packed.getvalue())
 
 
 def as_sent(visit: Visit) -> Response:
@@ -96,6 +108,7 @@ ROUTES = [
     route("/records", records),
     route("/reports/{name:path}", report),
     route("/inventory.duckdb", auditors_file),
+    route("/inventory.zip", auditors_file_zipped),
     route("/files/{version}/download", as_sent),
     route("/template", template),
 ]

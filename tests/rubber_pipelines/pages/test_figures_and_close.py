@@ -4,6 +4,7 @@ import tomllib
 import zipfile
 
 import pytest
+from python_calamine import CalamineWorkbook
 
 from tests.pages_support import links, words
 from tests.support import Folder
@@ -20,6 +21,11 @@ def company(tmp_path_factory):
     company.feed(*(f"P,2024-{at:02},{unit},,100000,kg" for at in range(1, 13) for unit in "ABC"), name="2024.csv")
     company.feed("P,2025-01,A,,150000,kg", "P,2025-01,B,,100000,kg", "R,2025-01,A,,1,kg")
     return company.run()
+
+
+def cells_of(workbook):
+    book = CalamineWorkbook.from_filelike(io.BytesIO(workbook))
+    return [book.get_sheet_by_name(name).to_python() for name in book.sheet_names]
 
 
 def test_a_move_is_told_by_unit_and_missing_data_is_not_a_fall_in_throughput(serve, company):
@@ -53,6 +59,24 @@ def test_a_close_needs_each_plants_reason_and_the_figures_that_were_seen(serve, 
     packed = pages.get(next(each for each in links(closed) if each.startswith("/records"))).content
     assert zipfile.ZipFile(io.BytesIO(packed)).namelist() == [f"{plant}-edition-1.xlsx" for plant in "PQR"]
     assert pages.get("/inventory.duckdb").content == company.published.read_bytes()
+    mailed = pages.get("/inventory.zip").content
+    assert zipfile.ZipFile(io.BytesIO(mailed)).read("inventory.duckdb") == company.published.read_bytes()
+    assert len(mailed) < company.published.stat().st_size / 10
+
+
+def test_a_close_whose_workbooks_are_gone_gives_them_as_they_were_closed(serve, tmp_path):
+    company = Folder(tmp_path / "own").registry(plants="plant_id,name,country,first_month\nP,Akron,AU,2025-01\n")
+    company.write("feeds/p.csv", "plant_id,month,process,quantity,unit\nP,2025-01,mixing,1000,tonne\n")
+    pages = serve(company.run("2025-01"), "2025-01")
+    pages.submit(pages.get("/close"), "/close", by="Pat")
+    [written] = company.path.glob("output/reports/2025-01/*")
+    signed = cells_of(written.read_bytes())
+    written.unlink()
+    company.write("feeds/p.csv", "plant_id,month,process,quantity,unit\nP,2025-01,mixing,2000,tonne\n")
+    company.run("2025-01")
+    again = next(each for each in links(pages.get("/close")) if "edition=1" in each)
+    assert cells_of(pages.get(again).content) == signed != cells_of(pages.get("/records?month=2025-01").content)
+    assert pages.get("/records?month=2025-01&edition=2").status_code == 404
 
 
 def test_a_broken_registry_is_explained_on_each_page_that_needs_it(serve, tmp_path):

@@ -87,10 +87,38 @@ def test_an_answer_changes_the_totals_and_is_not_asked_again(company, pages):
     assert ("1 question to answer" in words(review), "disabled>Confirm" in review.text) == (True, True)
     answered = pages.choose(review, "MIX")
     assert "MIX Feb 2025 900 kg 900 kg 1,000 kg -10%" in words(answered)
+    assert "No earlier file\N{RIGHT SINGLE QUOTATION MARK}s figures change" in words(answered)
     assert not list(company.path.glob("registry/layouts/*"))
     pages.confirm(answered)
     assert counted(company)["P", "MIX", 2] == 900
     assert "MIX Mar 2025 950 kg" in words(pages.send_files({"march.csv": UNCLEAR.format("2025-03", 950)}))
+
+
+def test_an_answer_that_changes_an_earlier_file_shows_its_totals_before_and_after(company, pages):
+    company.path.joinpath("registry/plants.csv").write_text(PLANTS.replace("2025-01", "2024-11"))
+    company.write("feeds/akron/november.csv", UNCLEAR.format("2024-11", 700))
+    company.write("feeds/akron/december.csv", UNCLEAR.format("2024-12", 800))
+    company.run("2025-02")
+    assert company.command("withdraw", "feeds/akron/november.csv", "--reason", "Wrong", "--by", "Pat").status == 0
+    first = pages.choose(pages.send_files({"february.csv": UNCLEAR.format("2025-02", 900)}), "MIX")
+    assert "also change how 1 earlier file is read, for Dec 2024." in words(first)
+    assert "december.csv: 1 total, Dec 2024 Unit Month Now With your answers MIX Dec 2024 held back 800 kg" in words(
+        first
+    )
+    pages.confirm(first)
+    assert counted(company) == JANUARY | {("P", "MIX", 12): 800, ("P", "MIX", 2): 900}
+    question = next(name for name in first.url.params if name.startswith("a-"))
+    march = pages.send_files({"march.csv": UNCLEAR.format("2025-03", 950)})
+    second = pages.get(march.url.copy_set_param(question, "EXT"))
+    said = (
+        "2 earlier files",
+        "MIX Dec 2024 800 kg nothing",
+        "EXT Dec 2024 nothing 800 kg",
+        "EXT Feb 2025 nothing 900 kg",
+    )
+    assert [each for each in said if each not in words(second)] == []
+    company.write("feeds/akron/late.csv", UNCLEAR.format("2024-11", 600))
+    assert "Something changed while you were looking" in words(pages.confirm(second))
 
 
 def test_a_file_held_back_in_feeds_is_answered_on_the_page(company, pages):
