@@ -51,9 +51,8 @@ def _worded(file_tables: FileTables, answers: Answers, reading: Reading) -> dict
     return worded
 
 
-def _text(figure: Figure, *fields: str) -> str:
-    label = figure.row.label_in(*fields)
-    return label.text if label else ""
+def _texts(figures: list[Figure], field: str) -> list[str | None]:
+    return [(label.text or None) if (label := each.row.by_field.get(field)) else None for each in figures]
 
 
 def _unexplained(figure: Figure) -> Problem:
@@ -64,24 +63,25 @@ def _unexplained(figure: Figure) -> Problem:
 def _records(table: Table, figures: list[Figure], questions: Mapping[str, Question], worded: dict[str, str]) -> Records:
     block = Records(Throughput, table.sheet, [each.row.line.row + 1 for each in figures])
     has_units = bool(table.reader.registry.units)
-    revisions = [parse_cell(Throughput.table["revision"], str, _text(each, "revision")) for each in figures]
+    typed = _texts(figures, "revision")
+    revisions = {text: parse_cell(Throughput.table["revision"], str, text or "") for text in set(typed)}
     block.columns = {
         "plant_id": [each.plant for each in figures],
         "month": [each.month for each in figures],
         "unit_id": [each.unit for each in figures],
         "process": [None if has_units else each.process for each in figures],
-        "variant": [_text(each, "variant") or None for each in figures],
+        "variant": _texts(figures, "variant"),
         "material_id": [each.material for each in figures],
         "quantity": [each.value for each in figures],
         "unit": [each.measure for each in figures],
-        "revision": [each if isinstance(each, int) else 0 for each in revisions],
-        "note": [_text(each, "note") or None for each in figures],
+        "revision": [each if isinstance(each, int) else 0 for each in map(revisions.get, typed)],
+        "note": _texts(figures, "note"),
         "source_cell": [each.address for each in figures],
         "reading_note": ["; ".join(each.notes) or None for each in figures],
     }
     asked: set[tuple[object, ...]] = set()
     for index, figure in enumerate(figures):
-        own = [name for name in figure.questions if name in questions]
+        own = figure.questions and [name for name in figure.questions if name in questions]
         for name in own:
             if (name, figure.plant, figure.month) not in asked:
                 asked.add((name, figure.plant, figure.month))

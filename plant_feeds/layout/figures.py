@@ -12,9 +12,10 @@ from plant_feeds.layout.tables.model import Column, Row, Table, column_letters
 from plant_feeds.layout.tables.values import rounding_of
 from schemas.measures import Measure
 from schemas.problems import Problem, some
-from schemas.sheets import Cell, Look, cell_text
+from schemas.sheets import Cell, Look
 from schemas.text import show
 
+T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
 
 
@@ -26,6 +27,11 @@ class Figure:
     row: Row
     column: Column
     cell: Cell
+    text: str
+    series: str
+    """What it measures, in the file's words."""
+    part: str | None
+    """Its shift or week."""
     value: float | None = None
     roles: frozenset[Role] = frozenset()
     plant: str | None = None
@@ -38,6 +44,8 @@ class Figure:
     material: str | None = None
     measure: str | None = None
     size: Measure | None = None
+    measured_as: "Figure | None" = None
+    """The first figure whose labels say just the same of its measure."""
     each: "Figure | None" = None
     """The weight of one of the pieces that it counts."""
     is_part: bool = False
@@ -54,10 +62,6 @@ class Figure:
         return f"{column_letters(self.column.at)}{self.row.line.row + 1}"
 
     @property
-    def text(self) -> str:
-        return cell_text(self.cell)
-
-    @property
     def look(self) -> Look | None:
         return self.table.sheet.looks.get((self.row.line.row, self.column.at))
 
@@ -70,14 +74,9 @@ class Figure:
         return [*self.column_labels, *self.row.telling]
 
     @property
-    def series(self) -> str:
-        """What it measures, in the file's words."""
-        return " ".join(filter(None, [self.row.metric, "" if self.row.is_detached else self.column.metric]))
-
-    @property
-    def part(self) -> str | None:
-        labels = (*self.column_labels, *self.row.labels.values(), *self.row.headings, *self.table.context.titles)
-        return " ".join(dict.fromkeys(label.part for label in labels if label.part)) or None
+    def likeness(self) -> tuple[int, Column]:
+        """Figures of one table that share it have the same labels for plant, unit, material and measure."""
+        return self.row.likeness, self.column
 
     @property
     def is_placed(self) -> bool:
@@ -108,8 +107,8 @@ def filled(figures: Iterable[Figure]) -> list[Figure]:
 
 
 def leave_out(figures: Iterable[Figure], reason: str) -> None:
-    for figure in figures:
-        figure.left_out = figure.left_out or reason or None
+    for figure in figures if reason else ():
+        figure.left_out = figure.left_out or reason
 
 
 def grouped(figures: Iterable[Figure], key: Callable[[Figure], K]) -> dict[K, list[Figure]]:
@@ -117,6 +116,22 @@ def grouped(figures: Iterable[Figure], key: Callable[[Figure], K]) -> dict[K, li
     for figure in figures:
         found.setdefault(key(figure), []).append(figure)
     return found
+
+
+def once_for(key: Callable[[Figure], Hashable], work: Callable[[Figure], T]) -> Callable[[Figure], T]:
+    """`work`, done only for the first figure with each key."""
+    found: dict[Hashable, T] = {}
+
+    def recall(figure: Figure) -> T:
+        if (own := key(figure)) not in found:
+            found[own] = work(figure)
+        return found[own]
+
+    return recall
+
+
+def roles_of(figures: Iterable[Figure]) -> frozenset[Role]:
+    return frozenset().union(*{each.roles for each in figures})
 
 
 def total_of(figures: Iterable[Figure]) -> float:

@@ -77,7 +77,7 @@ class FileTables:
         find_plants(table, figures, asker, has_other_plants=self._names_several_plants)
         MonthFinder(table, figures, asker, self.received_on or date.today()).apply()
         leave_out_daily_rates(figures)
-        measures.propose_measures(figures)
+        measures.propose_measures(table, figures)
         materials.propose_materials(table, figures)
         units = UnitFinder(table, asker)
         units.propose(figures)
@@ -92,7 +92,7 @@ class FileTables:
 
     def _settle(self, table: Table, figures: list[Figure], everything: list[Figure], asker: Asker) -> list[Figure]:
         materials.settle_materials(table, figures, asker)
-        measures.check_measures(figures, asker)
+        measures.check_measures(table, figures, asker)
         settle_counts(table, figures, everything, asker)
         check_grain(figures, asker)
         kinds.check_kinds(table, figures, asker)

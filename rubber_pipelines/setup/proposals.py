@@ -67,7 +67,7 @@ def _is_known(find: Callable[..., str], *names: str) -> bool:
 def _plant_of(figure: Figure, has_tabs: bool) -> str | None:
     """What the file calls the plant. `has_tabs` says that its tabs have names which mean nothing else."""
     context, reader = figure.table.context, figure.table.reader
-    if label := figure.row.label_in("plant"):
+    if label := figure.row.by_field.get("plant"):
         return figure.plant or label.text
     # The reader takes a company's only plant for granted, but this may be the first file of its second.
     if figure.plant and any(each.plant for each in (*figure.own_labels, *figure.row.headings, *context.everything)):
@@ -89,12 +89,14 @@ def _plant_in(file: str, figure: Figure) -> str:
 
 def _unit_of(figure: Figure) -> Label | None:
     """The label that names the machine or, failing that, the process."""
-    if label := figure.row.label_in("unit"):
+    if label := figure.row.by_field.get("unit"):
         return label
-    own = [each for each in (*figure.own_labels, *figure.row.headings) if each is not figure.row.label_in("material")]
+    own = [
+        each for each in (*figure.own_labels, *figure.row.headings) if each is not figure.row.by_field.get("material")
+    ]
     named = [each for each in own if each.processes] or [each for each in own if each.unknown]
     around = (each for each in figure.table.context.for_figures if each.processes)
-    return figure.row.label_in("process") or next(iter(named), None) or next(around, None)
+    return figure.row.by_field.get("process") or next(iter(named), None) or next(around, None)
 
 
 def _name_in(label: Label, figure: Figure) -> str:
@@ -113,7 +115,7 @@ def _process_in_title(label: Label) -> str | None:
 
 def _process_of(label: Label, name: str, figure: Figure) -> tuple[dict[str, str], str]:
     """The cells that the labels settle, or what there is to choose from."""
-    stated, advice = figure.row.label_in("process"), ""
+    stated, advice = figure.row.by_field.get("process"), ""
     for text in [stated.text] if stated else [name]:
         try:
             process, variant = process_in(text)
@@ -172,7 +174,7 @@ class _Proposer:
         return self._add(row, plant, name).cells.get("process")
 
     def _material(self, figure: Figure, unit: Label | None, process: str | None, seen: str) -> None:
-        label = figure.row.label_in("material")
+        label = figure.row.by_field.get("material")
         if label is None and process in ("solvent_use", "open_molding"):
             label = next((each for each in figure.row.telling if each is not unit and each.name), None)
         if label is None or not label.text:

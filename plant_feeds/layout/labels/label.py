@@ -45,11 +45,14 @@ _A_DEFINITION = re.compile(r"(?i)\b(?:1|one) ([a-z]+) ?= ?[\d,.]+ ?[a-z]+(?: (?:
 _EXPLAINED = re.compile(r"(?i)\b(mm?s?cf|ccf|klbs?|therms?) ?\(1[0,]+ ?[a-z. ]+\)")
 _QTD = re.compile(r"(?i)\bqtde?\b")
 """A quantity in Portuguese, and the quarter to date in English."""
+_SAY_QUANTITY = frozenset({Hint.QUANTITY, Hint.WEIGHT})
 _POUND_SIGN = re.compile(r"\(#\)")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Label:
+    """Cells share these, so none is ever changed. It is not frozen only because a long log makes so many."""
+
     text: str = ""
     plant: str | None = None
     units: Mapping[str, str] = field(default_factory=dict)
@@ -80,11 +83,15 @@ class Label:
     @property
     def places(self) -> bool:
         """Whether it says where or when, and so tells its figures from their neighbours."""
-        return bool(self.names_a_source or self.plant or self.material or self.period or self.part)
+        return bool(self.units or self.processes or self.plant or self.material or self.period or self.part)
 
     @property
     def says_quantity(self) -> bool:
-        return bool(self.measure or self.container or self.hints & {Hint.QUANTITY, Hint.WEIGHT})
+        return bool(self.measure or self.container or self.hints & _SAY_QUANTITY)
+
+    @property
+    def says_what_or_where(self) -> bool:
+        return bool(self.plant or self.units or self.processes or self.material or self.scale > 1 or self.says_quantity)
 
     @property
     def is_understood(self) -> bool:

@@ -1,7 +1,8 @@
 """Finds the registry's plants, units and materials in a text, however they are spaced or punctuated."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from plant_feeds.layout.labels.tokens import runs, tokens, without, words
@@ -10,6 +11,7 @@ from plant_feeds.reading.values.dates import month_number
 from plant_feeds.registry.model import Registry
 from schemas.measure_words import is_container
 from schemas.measures import is_measure
+from schemas.problems import Problem
 from schemas.text import id_key
 
 _JOINERS = ("/", "&", "+")
@@ -23,13 +25,22 @@ class Name(NamedTuple):
     means: str
 
 
+def known(find: Callable[[str], str], text: str) -> str | None:
+    """The id that one of the registry's look-ups gives, if it gives one."""
+    try:
+        return find(text)
+    except Problem:
+        return None
+
+
 def name_words(keys: Iterable[str]) -> list[str]:
     """`Mixers No. 01` and `mixer #1` have the same."""
     kept = (key for key in keys if key not in _NOISE)
     return [key.lstrip("0") or "0" if key.isdigit() else key.removesuffix("s") if key[3:] else key for key in kept]
 
 
-def _spellings(keys: Sequence[str]) -> list[str]:
+@lru_cache(maxsize=16384)
+def _spellings(keys: tuple[str, ...]) -> Sequence[str]:
     plain = name_words(keys)
     if all(map(str.isdigit, plain)):
         return []  # 01 and 1 may be different units, so a number matches only as it is written
@@ -50,7 +61,7 @@ class Names:
     def __init__(self, registry: Registry, plants: Collection[str]) -> None:
         self.plants: dict[str, str] = {}
         self._exact: dict[str, list[Name]] = {}
-        self._words: list[tuple[Name, frozenset[str]]] = []
+        self._words: list[tuple[Name, tuple[str, ...]]] = []
         loose: dict[str, set[Name]] = {}
         for kind, plant, spelling, means in registry.spellings(plants):
             name, keys = Name(kind, plant, means), words(spelling)
@@ -59,11 +70,11 @@ class Names:
                 if keys in MEANINGS or keys in PROCESS_WORDS or (spelling.isalpha() and month_number(spelling)):
                     continue  # MAR or LOG is a plant only where a plant is expected
             self._exact.setdefault(spelling, []).append(name)
-            self._words.append((name, frozenset(name_words(words(spelling)))))
-            for key in _spellings(words(spelling)):
+            self._words.append((name, keys))
+            for key in _spellings(keys):
                 loose.setdefault(key, set()).add(name)
         self._loose = {
-            key: [each for each in names if sum(other[:2] == each[:2] for other in names) == 1]
+            key: [each for each in names if len(names) == 1 or sum(other[:2] == each[:2] for other in names) == 1]
             for key, names in loose.items()
         }
 
@@ -98,4 +109,5 @@ class Names:
     def containing(self, kind: str, plant: str | None, keys: Iterable[str]) -> set[str]:
         """The ids that have all of these words in one of their names, as Banbury Mixer 1 has Banbury 1."""
         wanted = set(name_words(keys))
-        return {name.means for name, own in self._words if name[:2] == (kind, plant) and wanted and wanted <= own}
+        of_kind = (pair for pair in self._words if wanted and pair[0][:2] == (kind, plant))
+        return {name.means for name, own in of_kind if wanted.issubset(name_words(own))}

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from operator import attrgetter
 
 from plant_feeds.layout.labels.tokens import tidy, without
@@ -53,11 +54,11 @@ class Period:
     doubt: DateDoubt | None = None
     """Where nothing shows whether the day or the month comes first."""
 
-    @property
+    @cached_property
     def first_day(self) -> date | None:
         return date(self.year, self.month, 1) if self.year and self.month and self.month <= 12 else None
 
-    @property
+    @cached_property
     def full_date(self) -> date | None:
         return self.first_day.replace(day=self.day) if self.first_day and self.day else None
 

@@ -25,14 +25,17 @@ def _fold(word: str) -> str:
     return "".join(each for each in plain if not "\u0300" <= each <= "\u036f")
 
 
+@lru_cache(maxsize=16384)
 def tidy(text: str) -> str:
     return " ".join(_CAMEL.sub(" ", unicodedata.normalize("NFKC", text)).replace("_", " ").split())
 
 
-def tokens(text: str) -> list[Token]:
-    return [Token(_fold(match[0]), *match.span()) for match in _TOKEN.finditer(text)]
+@lru_cache(maxsize=4096)
+def tokens(text: str) -> tuple[Token, ...]:
+    return tuple(Token(_fold(match[0]), *match.span()) for match in _TOKEN.finditer(text))
 
 
+@lru_cache(maxsize=16384)
 def words(text: str) -> tuple[str, ...]:
     return tuple(each.key for each in tokens(tidy(text)))
 

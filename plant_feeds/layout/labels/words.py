@@ -6,7 +6,13 @@ from enum import Enum
 from plant_feeds.layout.labels.tokens import phrases
 
 
-class Role(Enum):
+class Marker(Enum):
+    """Hashed by identity, since Enum's own hash runs in Python, and every figure has sets of these."""
+
+    __hash__ = object.__hash__
+
+
+class Role(Marker):
     """What a figure is, other than a month's throughput. The value is the reason that is recorded for it."""
 
     EMISSION = "a calculated emission"
@@ -35,7 +41,7 @@ class Role(Enum):
     BATCHES = "a count of batches or containers"
 
 
-class Hint(Enum):
+class Hint(Marker):
     QUANTITY = "says that the figure is a throughput"
     VAGUE = "may head a throughput, or money"
     WEIGHT = "may head a throughput, or the weight of one piece"

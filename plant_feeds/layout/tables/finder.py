@@ -46,9 +46,8 @@ class TableFinder:
     def _plants(self, path: str, sheet: Sheet, cover: Iterable[Line] = ()) -> frozenset[str]:
         """The plants that a sheet may be about, so that other plants' names for machines do not get in the way."""
         anyone = self._reader(frozenset())
-        texts = {
-            cell_text(cell) for row in sheet.rows for cell in row[:6] if cell != "" and not isinstance(cell, float)
-        }
+        leading = {cell for row in sheet.rows for cell in row[:6]}
+        texts = {cell_text(cell) for cell in leading if cell != "" and not isinstance(cell, float)}
         texts |= {cell_text(cell) for row in sheet.rows[:20] for cell in row}
         named = {name.means for text in texts for name in anyone.names.exactly(text) if name.kind == "plant"}
         named |= {

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
+from functools import lru_cache
 from itertools import pairwise
 
 from plant_feeds.layout.labels.fields import field_of
@@ -37,17 +38,19 @@ class Line:
     row: int
     cells: dict[int, Cell]
     kinds: dict[int, Kind]
+    words: dict[int, str]
+    """Each cell as text."""
     shape: Shape = Shape.WORDS
 
     def having(self, *kinds: Kind) -> list[int]:
         return [at for at, kind in self.kinds.items() if kind in kinds]
 
     def text(self, at: int) -> str:
-        return cell_text(self.cells.get(at, ""))
+        return self.words.get(at, "")
 
     @property
     def texts(self) -> list[str]:
-        return [self.text(at) for at in self.cells]
+        return list(self.words.values())
 
 
 def with_pairs_split(sheet: Sheet) -> Sheet:
@@ -137,11 +140,12 @@ def _shape(line: Line, labels: LabelReader) -> Shape:
     numbers = line.having(Kind.NUMBER)
     if len(line.cells) == 1:
         return Shape.FIGURES if numbers and not heading_field(line.texts, labels) else Shape.CAPTION
-    if len(line.cells) <= _MOST_IN_A_CAPTION and _is_caption(line, labels):
+    may_be_a_caption = len(line.cells) <= _MOST_IN_A_CAPTION and next(iter(line.kinds.values())) is Kind.TEXT
+    if may_be_a_caption and _is_caption(line, labels):
         return Shape.CAPTION
     if not numbers:
         return Shape.WORDS
-    if not (across := heading_field([line.text(at) for at in numbers], labels)):
+    if not (across := heading_field([line.words[at] for at in numbers], labels)):
         return Shape.FIGURES
     lead = [labels.read(line.text(at)) for at in line.cells if at < numbers[0]]
     is_row_of_data = any(each.units or each.material or each.period or Role.TOTAL in each.roles for each in lead)
@@ -152,17 +156,24 @@ def read_lines(sheet: Sheet, rows: Sequence[int], columns: range, labels: LabelR
     # In German, `5.` under Tag is the fifth of the month.
     heads = (cell_text(row[0]) for row in sheet.rows[:15] if row)
     has_days = any(":" not in text and field_of(text, labels) in ("date", "month", "part") for text in heads)
+
+    @lru_cache(maxsize=4096, typed=True)
+    def read_cell(cell: Cell) -> tuple[Kind | None, str]:
+        kind, text = kind_of(cell, labels.country), cell_text(cell)
+        if kind is Kind.STAND_IN and (labels.names.exactly(text) or id_key(text) in labels.names.plants):
+            return Kind.TEXT, text
+        return None if kind is Kind.EMPTY else kind, text
+
     for row in rows:
-        cells = sheet.rows[row]
-        found = {at: kind_of(cells[at], labels.country) for at in columns if at < len(cells) and cells[at] != ""}
-        for at in [at for at, kind in found.items() if kind is Kind.STAND_IN]:
-            is_a_name = labels.names.exactly(text := cell_text(cells[at])) or id_key(text) in labels.names.plants
-            found[at] = Kind.TEXT if is_a_name else Kind.STAND_IN
-        is_a_form = len(found) > 2 and list(found.values())[1] is Kind.TEXT and not has_days
-        if is_a_form and isinstance(first := cells[min(found)], str) and _LINE_NUMBER.fullmatch(first):
-            del found[min(found)]
-        kinds: dict[int, Kind] = {at: kind for at, kind in found.items() if kind is not Kind.EMPTY}
-        if kinds:
-            line = Line(row, {at: cells[at] for at in kinds}, kinds)
+        cells = enumerate(sheet.rows[row][columns.start : columns.stop], columns.start)
+        found = [(at, cell, *read_cell(cell)) for at, cell in cells if cell != ""]
+        is_a_form = not has_days and len(found) > 2 and found[1][2] is Kind.TEXT
+        if is_a_form and isinstance(first := found[0][1], str) and _LINE_NUMBER.fullmatch(first):
+            del found[0]
+        line = Line(row, {}, {}, {})
+        for at, cell, kind, text in found:
+            if kind is not None:
+                line.cells[at], line.kinds[at], line.words[at] = cell, kind, text
+        if line.cells:
             line.shape = _shape(line, labels)
             yield line

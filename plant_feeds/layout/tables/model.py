@@ -2,16 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 
 from plant_feeds.layout.labels.label import Label, LabelReader
 from plant_feeds.layout.labels.periods import Period
 from plant_feeds.layout.labels.words import Role
 from plant_feeds.layout.tables.lines import Line
 from plant_feeds.layout.tables.regions import Region
-from schemas.sheets import Sheet
+from schemas.sheets import Cell, Sheet
 
 
+@cache
 def column_letters(at: int) -> str:
     return (column_letters(at // 26 - 1) if at >= 26 else "") + chr(65 + at % 26)
 
@@ -58,9 +59,13 @@ class Row:
     is_below_table: bool = False
     is_detached: bool = False
     """A `label: value` line, to which the header above does not apply."""
-
-    def label_in(self, *fields: str) -> Label | None:
-        return next((label for column, label in self.labels.items() if column.field in fields), None)
+    by_field: dict[str | None, Label] = field(default_factory=dict)
+    """The first label of each kind."""
+    parts: tuple[str, ...] = ()
+    """The shifts or weeks that its labels and headings name."""
+    date_cell: Cell = ""
+    likeness: int = 0
+    """The same for rows that differ only in their dates, shifts, numbers and remarks."""
 
 
 @dataclass

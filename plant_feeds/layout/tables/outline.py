@@ -29,7 +29,9 @@ def _stub(row: Row) -> tuple[int, Label]:
     """The row's first label of its own, with its period."""
     for column, label in row.labels.items():
         if column.at in row.line.cells:
-            return column.at, replace(label, period=row.periods[column]) if column in row.periods else label
+            if period := row.periods.get(column):
+                return column.at, replace(label) if label.period else Label(label.text, period=period)
+            return column.at, label
     return -1, Label()
 
 
@@ -90,10 +92,10 @@ def apply_outline(table: Table, rows: list[Row]) -> list[Row]:
     has_months = any(_kind(label) == "month" for label in captions)
     headings = [label for label in table.context.titles if has_months and _kind(label) == "month"][:1]
     above: list[tuple[Label, int]] = []
-    kept = []
+    kept, figure_places = [], {column.at for column in table.figure_columns}
     for index, (row, (at, stub)) in enumerate(zip(rows, stubs, strict=True)):
-        above = [each for each in above if each[1] > index]
-        is_bare = not any(column.at in row.line.cells for column in table.figure_columns)
+        above = above and [each for each in above if each[1] > index]
+        is_bare = row.line.cells.keys().isdisjoint(figure_places)
         if row.line.shape is Shape.CAPTION or (is_bare and len(row.line.cells) == 2):
             is_alone = len(row.line.cells) == 1 and ":" not in row.line.texts[0]
             own = [stub] if is_alone and at >= 0 else caption_labels(row.line, table.reader)
@@ -104,8 +106,8 @@ def apply_outline(table: Table, rows: list[Row]) -> list[Row]:
                     headings = _pushed(headings, label, len(own))
                 table.region.asides.append(row.line)
                 continue
-        if row.line.having(Kind.NUMBER) or row.periods or any(each.places for each in row.labels.values()):
-            row.headings = (*(label for label, _ in reversed(above)), *reversed(headings))
+        if row.periods or row.line.having(Kind.NUMBER) or any(each.places for each in row.labels.values()):
+            row.headings = (*[label for label, _ in reversed(above)], *reversed(headings))
             kept.append(row)
         else:
             table.region.asides.append(row.line)

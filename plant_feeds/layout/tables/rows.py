@@ -2,7 +2,8 @@
 
 from collections import Counter, defaultdict
 from dataclasses import replace
-from itertools import pairwise
+from functools import cache, lru_cache
+from itertools import pairwise, starmap
 
 from plant_feeds.layout.labels.label import Label
 from plant_feeds.layout.labels.periods import Period, read_axis
@@ -17,10 +18,12 @@ from schemas.sheets import Cell, MergedCell, cell_text
 from schemas.text import id_key
 
 _TELLING = ("unit", "process", "material", "stub", None, "id")
+_NAMING = ("plant", "unit", "process", "material", "measure", "stub")
 _DITTO = ('"', "''", "\u3003", "ditto", "same")
 _CARRIED = (*DATED, "plant", "unit", "process", "material", "stub", "part", "measure", None)
 _ONLY_IN_HEADERS = {Role.EACH, Role.MULTIPLIER, Role.DEDUCTION}
 """One word alone, such as PACK or SCALE, may as well be a machine."""
+_MEASURING = {Role.BATCHES, Role.EACH, Role.PURCHASE}
 _IN_A_NAME = {Role.OTHER, Role.SCRAP, Role.STOCK, Role.SAMPLE, Role.OUTDATED, Role.READING, Role.PURCHASE}
 
 
@@ -50,17 +53,16 @@ def _written_once(rows: list[dict[Column, Cell]], column: Column) -> bool:
 
 
 def _carry_down(table: Table, rows: list[dict[Column, Cell]]) -> None:
-    def is_total(cells: dict[Column, Cell]) -> bool:
-        labels = (
-            _label(table, column, cell_text(cell))
-            for column, cell in cells.items()
-            if (isinstance(cell, str) and column.field not in DATED) or says_total(cell)
-        )
-        return any(Role.TOTAL in label.roles for label in labels)
+    @cache
+    def is_total(column: Column, cell: Cell) -> bool:
+        may_say_so = (isinstance(cell, str) and column.field not in DATED) or says_total(cell)
+        return may_say_so and Role.TOTAL in _label(table, column, cell_text(cell)).roles
 
-    totals = [is_total(cells) for cells in rows]
+    totals = [any(starmap(is_total, cells.items())) for cells in rows]
     data = [cells for cells, total in zip(rows, totals, strict=True) if cells and not total]
     carried = [each for each in table.label_columns if each.field in _CARRIED and _written_once(data, each)]
+    if not carried and not any(cell in _DITTO for cell in {cell for cells in rows for cell in cells.values()}):
+        return
     last: dict[Column, Cell] = {}
     for cells, total in zip(rows, totals, strict=True):
         for column in [each for each, cell in cells.items() if cell in _DITTO and each in last]:
@@ -89,14 +91,15 @@ def _periods(table: Table, rows: list[dict[Column, Cell]]) -> list[dict[Column, 
             own = [rows[index][column] for index in indexes if column in rows[index]]
             others = everyone if len(by_plant) > 1 or len(dated) > 1 else ()
             read = read_axis(own, column.field, country, table.sheet.delimiter, others)
+            is_fiscal = "fiscal" in column.heading.lower() or column.heading.upper().startswith("FY")
+            for cell, text in [(cell, cell_text(cell)) for cell in read]:
+                if table.reader.names.exactly(text):
+                    del read[cell]
+                elif is_fiscal and text.isdecimal() and len(text) < 5:
+                    read[cell] = replace(read[cell], is_fiscal=True)
             for index in indexes:
-                cell = rows[index].get(column, "")
-                if cell in read and not table.reader.names.exactly(cell_text(cell)):
-                    is_fiscal = "fiscal" in column.heading.lower() or column.heading.upper().startswith("FY")
-                    is_number = cell_text(cell).isdecimal() and len(cell_text(cell)) < 5
-                    found[index][column] = (
-                        replace(read[cell], is_fiscal=True) if is_fiscal and is_number else read[cell]
-                    )
+                if period := read.get(rows[index].get(column, "")):
+                    found[index][column] = period
     return found
 
 
@@ -119,11 +122,18 @@ def _label(table: Table, column: Column, text: str) -> Label:
     return label
 
 
+@lru_cache(maxsize=4096)
+def _says_total(text: str, is_named: bool) -> bool:
+    return says_total(text.replace(".", " "), is_named)
+
+
 def _roles(row: Row, is_documented: bool) -> frozenset[Role]:
     """A word such as scrap or water may be only part of a name or a remark, so it counts where it stands alone."""
     roles: set[Role] = set()
     is_named = any(label.units or label.material for label in row.labels.values())
     for column, label in row.labels.items():
+        if not (label.roles or label.unknown or column.field == "id"):
+            continue
         if column.field == "measure":
             roles |= label.roles & {Role.TIME, Role.MONEY, Role.BATCHES} or (
                 label.roles & {Role.RATE} if not is_documented else set()
@@ -132,28 +142,22 @@ def _roles(row: Row, is_documented: bool) -> frozenset[Role]:
             roles |= label.roles & {Role.TOTAL, Role.VOID} if not label.unknown else set()
         elif column.field == "id":  # an operator may be called Max, or be a temp
             roles |= label.roles & {Role.TOTAL, Role.VOID, Role.SCRAP, Role.EMISSION} if not label.unknown else set()
-            roles |= (
-                {Role.TOTAL} if says_total(label.text.replace(".", " "), is_named) and not label.material else set()
-            )
+            roles |= {Role.TOTAL} if _says_total(label.text, is_named) and not label.material else set()
         elif not label.unknown:
             roles |= label.roles - (
                 _IN_A_NAME - {Role.SCRAP, Role.STOCK, Role.PURCHASE} if column.field is None else set()
             )
         elif column.field in ("material", "kind") or (is_named and column.field is None):
-            roles |= {Role.TOTAL} if says_total(label.text.replace(".", " "), is_named) else set()
+            roles |= {Role.TOTAL} if _says_total(label.text, is_named) else set()
         else:
             may_be_a_machine = not label.units and (label.processes or column.field == "unit")
             roles |= label.roles - (_IN_A_NAME if may_be_a_machine else {Role.OUTDATED})
     # `Rubber mixed, daily total` on a dated line of one machine is that machine's figure.
-    totals = [label for label in row.labels.values() if Role.TOTAL in label.roles]
-    is_own_line = all(column.at in row.line.cells for column in row.labels) and is_named and row.periods
-    if (
-        is_own_line
-        and totals
-        and all(each.processes and not each.units and "daily" in words(each.text) for each in totals)
-    ):
-        roles.discard(Role.TOTAL)
-    if all(" " not in label.text for label in row.labels.values() if label.roles & _ONLY_IN_HEADERS):
+    if roles and is_named and row.periods and all(column.at in row.line.cells for column in row.labels):
+        totals = [label for label in row.labels.values() if Role.TOTAL in label.roles]
+        if totals and all(each.processes and not each.units and "daily" in words(each.text) for each in totals):
+            roles.discard(Role.TOTAL)
+    if roles and all(" " not in label.text for label in row.labels.values() if label.roles & _ONLY_IN_HEADERS):
         roles -= _ONLY_IN_HEADERS
     if any(label.text.strip("* ") == "" for label in row.labels.values()):
         roles.add(Role.TOTAL)  # how some ERP lists mark their subtotals
@@ -165,9 +169,10 @@ def _find_metrics(rows: list[Row]) -> None:
     """Rows may measure different things of one machine, as `Batches` and `Pounds` do."""
     seen: Counter[object] = Counter()
     for row in rows:
-        free = [label for column, label in row.labels.items() if column.field in ("stub", "unit", "kind", None)]
         measured = [
-            each for each in free if each.says_quantity or each.roles & {Role.BATCHES, Role.EACH, Role.PURCHASE}
+            label
+            for column, label in row.labels.items()
+            if column.field in ("stub", "unit", "kind", None) and (label.says_quantity or label.roles & _MEASURING)
         ]
         row.place = row
         if measured and Role.TOTAL not in row.roles:
@@ -191,15 +196,16 @@ def read_rows(table: Table) -> list[Row]:
             table, [own for own, line in zip(cells, lines, strict=True) if line.shape is not Shape.CAPTION or own]
         )
     rows, is_documented = [], table.has_own_names
+    telling = [column for kind in _TELLING for column in table.label_columns if column.field == kind]
     for line, own, periods in zip(lines, cells, _periods(table, cells), strict=True):
         row = Row(line, periods=periods)
-        for column in sorted(own, key=lambda each: each.at):
-            text = cell_text(own[column])
+        for column in filter(own.__contains__, table.label_columns):
+            text = line.words[column.at] if own[column] is line.cells.get(column.at) else cell_text(own[column])
             label = row.labels[column] = Label(text) if column in periods else _label(table, column, text)
-            is_stated = column.field in (*DATED, "part") or (column.field == "stub" and not label.unknown)
-            if label.period and is_stated and column not in periods:
+            row.by_field.setdefault(column.field, label)
+            if label.period and (column.field in (*DATED, "part") or (column.field == "stub" and not label.unknown)):
                 periods[column] = label.period
-        row.telling = [label for kind in _TELLING for column, label in row.labels.items() if column.field == kind]
+        row.telling = [row.labels[column] for column in telling if column in own]
         row.roles = _roles(row, is_documented)
         rows.append(row)
     _take_months_from_notes(table, rows)
@@ -227,17 +233,34 @@ def _take_months_from_notes(table: Table, rows: list[Row]) -> None:
 def finish_rows(table: Table, rows: list[Row]) -> None:
     """Marks the lines that only stand under the table, and finds what each row measures."""
     is_past = False
+    may_detach = len(table.figure_columns) > 1 and not any(
+        column.period or any(Hint.ACTUAL in each.hints for each in column.labels) for column in table.figure_columns
+    )
     for above, row in zip([None, *rows], rows, strict=False):
+        if row.periods:
+            is_past = False
+            continue
         is_gap = bool(above and row.line.row > above.line.row + 1)
         stub = next(iter(row.labels.values()), Label())
         is_past = is_past or is_gap or bool(above and Role.TOTAL in above.roles)
-        is_past &= not (row.periods or any(each.units or each.material for each in row.labels.values()))
+        is_past &= not any(each.units or each.material for each in row.labels.values())
         row.is_below_table = is_past
         row.roles |= stub.roles - _IN_A_NAME if is_past else set()
         is_pair = len(row.line.having(Kind.NUMBER)) == 1 and (stub.text.endswith(":") or stub.says_quantity)
-        is_own_line = (is_gap or bool(above and above.is_detached)) and is_pair and len(table.figure_columns) > 1
-        row.is_detached = is_own_line and not row.periods and not any(each.period for each in table.figure_columns)
-        row.is_detached &= Hint.ACTUAL not in {
-            hint for column in table.figure_columns for each in column.labels for hint in each.hints
-        }
+        row.is_detached = may_detach and is_pair and (is_gap or bool(above and above.is_detached))
     _find_metrics(rows)
+    likenesses: dict[object, int] = {}
+    for row in rows:
+        row.parts = tuple([label.part for label in (*row.labels.values(), *row.headings) if label.part])
+        row.date_cell = next((row.line.cells.get(each.at, "") for each in row.periods if each.field != "year"), "")
+        row.likeness = likenesses.setdefault(_what_and_where(row), len(likenesses))
+
+
+def _what_and_where(row: Row) -> tuple[object, ...]:
+    """All that a row can say of its figures' plant, unit, material and measure."""
+    labels = [
+        (column, label.text if column.field == "plant" else label)
+        for column, label in row.labels.items()
+        if (column.field in _NAMING and column not in row.periods) or label.says_what_or_where
+    ]
+    return row.is_detached, row.metric, row.headings, *labels

@@ -106,12 +106,16 @@ def number_in(cell: Cell, marks: set[str], delimiter: str | None, country: str |
 
 def rounding_of(value: float) -> float:
     """How far a figure may be from what it was rounded from."""
+    if value % 1 == 0:
+        return 0.5
     return next((0.5 / 10**places for places in range(6) if round(value, places) == value), 1e-6)
 
 
 def agrees(total: float, parts: list[float]) -> bool:
     """Whether a total is the sum of its parts, but for the rounding of each."""
     whole = math.fsum(parts)
+    if abs(total - whole) > max(abs(whole), abs(total)) * 0.006:
+        return False
     step = min(map(rounding_of, parts), default=0.5)
     slack = min(step * len(parts) + rounding_of(total), max(abs(whole), abs(total)) * 0.005)
     return abs(total - whole) <= slack + abs(whole) * 1e-9

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta, timezone
+from functools import lru_cache
 
 from plant_feeds.reading.values.countries import date_order, time_zones
 from plant_feeds.reading.values.month_names import is_weekday, named_month
@@ -84,6 +85,7 @@ class DateEvidence:
         )
 
 
+@lru_cache(maxsize=16384)
 def month_number(text: str, country: str | None = None) -> int | None:
     """The number of a month that is given without its year. A country adds the names that only it can settle."""
     text = _tidy(text)
@@ -132,10 +134,11 @@ def _from_text(original: str, country: str | None) -> tuple[date | DateDoubt, bo
     return _with_name(text, country)
 
 
+@lru_cache(maxsize=16384, typed=True)
 def _read(cell: Cell, country: str | None, takes_numbers: bool) -> tuple[date | DateDoubt, bool] | None:
     cell = cell.value if isinstance(cell, MergedCell) else cell
     text = cell_text(cell)
-    if len(text) > 80:
+    if len(text) > 80 or (len(text) < 6 and text.isdecimal() and not takes_numbers):
         return None
     if takes_numbers and (match := _SERIAL.fullmatch(_tidy(text))) and int(match[1]) in _SERIALS:
         return _SERIAL_0 + timedelta(int(match[1])), True

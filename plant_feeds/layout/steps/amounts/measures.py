@@ -3,9 +3,10 @@
 import re
 
 from plant_feeds.layout.answers.questions import Asker, Question
-from plant_feeds.layout.figures import Figure, filled, grouped
+from plant_feeds.layout.figures import Figure, filled, grouped, once_for
 from plant_feeds.layout.labels.label import Label
 from plant_feeds.layout.labels.words import Role
+from plant_feeds.layout.tables.model import Table
 from plant_feeds.layout.tables.values import written
 from schemas.measures import Measure, scaled
 from schemas.problems import Problem, quoted
@@ -46,7 +47,7 @@ def _stated(figure: Figure) -> dict[str, str]:
     """Each measure that the cell, its row or its column gives, by where it stands. The header's comes first."""
     row, own = figure.row, written(figure.text) if isinstance(figure.cell, str) else None
     by_column = next((each.measure for each in figure.column_labels if each.measure), None)
-    if typed := row.label_in("measure"):
+    if typed := row.by_field.get("measure"):
         by_row: str | None = typed.measure if typed.measure and not typed.roles else typed.text
     else:
         by_row = next((each.measure for each in row.telling if each.measure and (row.metric or not each.unknown)), None)
@@ -79,17 +80,33 @@ def _from_around(figure: Figure) -> str | None:
     return None if Role.BATCHES in figure.roles else next(iter(found), None)
 
 
-def propose_measures(figures: list[Figure]) -> None:
+def _propose(figure: Figure) -> Figure:
+    stated = _stated(figure)
+    text = stated.get(_CELL) or stated.get(_ROW) or stated.get(_HEADER)
+    if not text or (not size_of(figure, text) and container_of(figure)):
+        text = _from_around(figure) or text
+    labels = [*figure.own_labels, *(() if stated else _around(figure))]
+    scale = next((each.scale for each in labels if each.scale > 1 and Role.MONEY not in each.roles), 1)
+    set_measure(figure, text, scale if _scale_in(size_of(figure, text)) == 1 else 1)
+    return figure
+
+
+def propose_measures(table: Table, figures: list[Figure]) -> None:
+    has_looks = bool(table.sheet.looks)
+
+    def says(figure: Figure) -> tuple[object, ...]:
+        own = written(figure.text) if isinstance(figure.cell, str) else None
+        return figure.likeness, figure.plant, figure.roles, own and own.measure, has_looks and figure.look
+
+    first_alike = once_for(says, _propose)
     for figure in figures:
-        if figure.left_out and not figure.roles & _STILL_MEASURED:
-            continue
-        stated = _stated(figure)
-        text = stated.get(_CELL) or stated.get(_ROW) or stated.get(_HEADER)
-        if not text or (not size_of(figure, text) and container_of(figure)):
-            text = _from_around(figure) or text
-        labels = [*figure.own_labels, *(() if stated else _around(figure))]
-        scale = next((each.scale for each in labels if each.scale > 1 and Role.MONEY not in each.roles), 1)
-        set_measure(figure, text, scale if _scale_in(size_of(figure, text)) == 1 else 1)
+        if not figure.left_out or figure.roles & _STILL_MEASURED:
+            first = figure.measured_as = first_alike(figure)
+            figure.measure, figure.size = first.measure, first.size
+
+
+def _as_measured(figure: Figure) -> tuple[object, ...]:
+    return figure.measured_as or figure, figure.measure, figure.size is None
 
 
 def _differing(figure: Figure) -> tuple[tuple[str, str], ...]:
@@ -97,7 +114,7 @@ def _differing(figure: Figure) -> tuple[tuple[str, str], ...]:
     stated, table = _stated(figure), figure.table
     if list(stated) == [_CELL] and (title := _from_around(figure)):
         stated = {"the title": title, **stated}
-    elif list(stated) == [_HEADER, _ROW] and figure.row.metric and not figure.row.label_in("measure"):
+    elif list(stated) == [_HEADER, _ROW] and figure.row.metric and not figure.row.by_field.get("measure"):
         return ()  # a line of a form that has a measure of its own
     elif not stated and figure.size and figure.size.kg and not (table.context.inherited or figure.row.headings):
         titles = (each for each in table.context.titles if not each.roles)
@@ -110,7 +127,7 @@ def _differing(figure: Figure) -> tuple[tuple[str, str], ...]:
 
 
 def _check_agreement(figures: list[Figure], asker: Asker) -> None:
-    for stated, own in grouped(figures, _differing).items():
+    for stated, own in grouped(figures, once_for(_as_measured, _differing)).items():
         if not stated:
             continue
         said = [f"{where} says {text}" for where, text in stated]
@@ -129,17 +146,19 @@ def _ask_about_scale(scale: int, said: str, figures: list[Figure], asker: Asker)
             set_measure(figure, figure.measure, scale)
 
 
-def _check_scale(figures: list[Figure], asker: Asker) -> None:
+def _scale_around(figure: Figure) -> Label | None:
+    is_whole = figure.size and _scale_in(figure.size) == 1
+    return next((each for each in _around(figure) if _scale_of(each, figure) > 1), None) if is_whole else None
+
+
+def _check_scale(table: Table, figures: list[Figure], asker: Asker) -> None:
     """A scale in a title or a number format, over figures whose own measure has none."""
-    whole = [each for each in figures if each.size and _scale_in(each.size) == 1]
-    for label, own in grouped(
-        whole, lambda each: next((one for one in _around(each) if _scale_of(one, each) > 1), None)
-    ).items():
+    for label, own in grouped(figures, once_for(_as_measured, _scale_around)).items():
         if label:
             _ask_about_scale(
                 _scale_of(label, own[0]), quoted(label.text), [each for each in own if _stated(each)], asker
             )
-    formatted = [each for each in figures if each.look and each.look.number_format]
+    formatted = [each for each in figures if each.look and each.look.number_format] if table.sheet.looks else []
     divided = {each for each in formatted if each.look and _SHOWS_THOUSANDS.search(each.look.number_format)}
     marked = [each for each in formatted if each not in divided and re.match(r"(?i)(k|,?000)\b", _in_format(each).text)]
     _ask_about_scale(1000, "The cells' format", [each for each in marked if _scale_in(each.size) == 1], asker)
@@ -159,6 +178,6 @@ def _scale_of(label: Label, figure: Figure) -> int:
     return 1 if is_for_others else max(label.scale, _scale_in(size))
 
 
-def check_measures(figures: list[Figure], asker: Asker) -> None:
+def check_measures(table: Table, figures: list[Figure], asker: Asker) -> None:
     _check_agreement(filled(figures), asker)
-    _check_scale(filled(figures), asker)
+    _check_scale(table, filled(figures), asker)

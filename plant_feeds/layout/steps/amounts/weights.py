@@ -61,8 +61,8 @@ def _weigh(figure: Figure, weight: Weight) -> None:
 
 
 def _is_usable(figure: Figure) -> bool:
-    process = PROCESSES.get(figure.process or "")
-    if not (figure.size and figure.size.pieces and process) or process.takes_any_measure or process.name == "grinding":
+    process = figure.size and figure.size.pieces and PROCESSES.get(figure.process or "")
+    if not process or process.takes_any_measure or process.name == "grinding":
         return bool(figure.size)
     material = figure.table.reader.registry.materials.get(figure.material or "")
     return bool(material and material.weight_each) or figure.table.has_own_names
@@ -118,6 +118,8 @@ def _ask(figures: list[Figure], asker: Asker) -> None:
 
 def _leave_out_repeated_weights(figures: list[Figure]) -> None:
     """A count times its weight, where the table gives that product too."""
+    if not any(each.each for each in figures):
+        return
     for own in grouped(
         filled(figures), lambda each: (each.plant, each.unit, each.day or each.month, each.material)
     ).values():
@@ -139,6 +141,8 @@ def settle_counts(table: Table, figures: list[Figure], everything: list[Figure],
         if weight := Weight.of(figure.each) or elsewhere:
             _weigh(figure, weight)
     _leave_out_repeated_weights(figures)
+    if all(_is_usable(each) and not (each.size and each.size.is_heat) for each in filled(figures)):
+        return
     measured = {(each.plant, each.unit, each.month) for each in filled(figures) if _is_usable(each)}
     weighed = {(each.plant, each.unit, each.month) for each in filled(figures) if each.size and each.size.kg}
     for figure in filled(figures):
@@ -149,7 +153,7 @@ def settle_counts(table: Table, figures: list[Figure], everything: list[Figure],
             figure.left_out = "energy, beside the amount"
     wanting = [each for each in filled(figures) if not _is_usable(each) and (each.unit or each.process)]
     for figure in wanting:
-        is_beside = figure.series and not (figure.material or figure.row.label_in("measure"))
+        is_beside = figure.series and not (figure.material or figure.row.by_field.get("measure"))
         if is_beside and (figure.plant, figure.unit, figure.month) in measured:
             figure.left_out = "a count, beside the amount"
     for own in grouped(live(wanting), lambda each: (each.measure, each.series, each.process, each.material)).values():

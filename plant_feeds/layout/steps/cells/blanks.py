@@ -51,10 +51,12 @@ def _why_empty(figure: Figure, reported: set[object], is_grid: bool) -> str | No
 
 
 def settle_blanks(table: Table, figures: list[Figure], asker: Asker) -> None:
+    if not (empty := [each for each in live(figures) if each.value is None]):
+        return
     by_unit = grouped(filled(figures), lambda each: (each.plant, each.unit, each.month))
     reported: set[object] = {*by_unit, *((plant, month) for plant, _, month in by_unit)}
     is_grid, doubtful = any(column.place for column in table.figure_columns), []
-    for figure in [each for each in live(figures) if each.value is None]:
+    for figure in empty:
         if means_zero(figure.text) and (figure.plant, figure.month) in reported:
             figure.change(0, f"{figure.text} read as 0")
         elif (reason := _why_empty(figure, reported, is_grid)) is None:

@@ -5,6 +5,7 @@ from plant_feeds.layout.figures import Figure, cells, filled, leave_out, live
 from plant_feeds.layout.tables.model import Table
 from plant_feeds.layout.tables.values import number_in
 from schemas.problems import Problem, quoted
+from schemas.sheets import cell_text
 
 
 def check_struck(table: Table, figures: list[Figure], asker: Asker) -> None:
@@ -30,6 +31,7 @@ def check_struck(table: Table, figures: list[Figure], asker: Asker) -> None:
         if asker.ask(Question("struck_out", "partly struck-out figures", text, options), mended) == "what is left":
             for figure in mended:
                 figure.cell = ((figure.look and figure.look.unstruck) or "").strip()
+                figure.text = cell_text(figure.cell)
                 try:
                     figure.value = number_in(figure.cell, set(), None, table.reader.country)
                 except Problem as problem:

@@ -22,11 +22,6 @@ def _move(figure: Figure, day: date, why: str) -> None:
     figure.month, figure.day, figure.notes = day.replace(day=1), day, (*figure.notes, why)
 
 
-def _date_cell(figure: Figure) -> Cell:
-    own = (figure.row.line.cells.get(column.at, "") for column in figure.row.periods if column.field != "year")
-    return next(own, "")
-
-
 def look_swapped(days: Sequence[date]) -> bool:
     """The first of each month, read the wrong way round, is a run of days in January."""
     distinct = sorted(set(days))
@@ -37,7 +32,7 @@ def look_swapped(days: Sequence[date]) -> bool:
 def days_look_like_years(days: Sequence[date]) -> bool:
     """A spreadsheet takes Jan-25 for 25 January of the year in which it is typed."""
     numbers = {each.day for each in days}
-    is_monthly = len({each.replace(day=1) for each in days}) > 1 and len({each.year for each in days}) == 1
+    is_monthly = len({each.month for each in days}) > 1 and len({each.year for each in days}) == 1
     is_near = is_monthly and all(0 <= days[0].year - 2000 - number <= 3 for number in numbers)
     return is_near and numbers != {days[0].year - 2000} and max(numbers) < 28
 
@@ -65,9 +60,11 @@ def _check_swaps(figures: list[Figure], asker: Asker) -> None:
     whole = [column for column, period in first.row.periods.items() if period.full_date]
     is_across = any(label.period and label.period.full_date for label in first.column.labels)
     is_monthly = is_across or any("date" not in column.heading.lower() or len(set(days)) == 12 for column in whole)
-    real = [each for each in dated if isinstance(_date_cell(each), date)]
+    real = [each for each in dated if isinstance(each.row.date_cell, date)]
     typed = [
-        each.day.day for each in dated if each.day and isinstance(cell := _date_cell(each), str) and _TYPED.match(cell)
+        each.day.day
+        for each in dated
+        if each.day and isinstance(cell := each.row.date_cell, str) and _TYPED.match(cell)
     ]
     # A spreadsheet converts the dates that it can read its own way round, and leaves the others as text.
     is_half_converted = bool(typed) and min(typed) > 12 and all(each.day and each.day.day <= 12 for each in real)
@@ -86,10 +83,14 @@ def _check_swaps(figures: list[Figure], asker: Asker) -> None:
                 _move(figure, date(2000 + day.day, day.month, 1), "the day read as the year")
 
 
+def _has_time_of_day(cell: Cell) -> bool:
+    return bool((clock := parse_time(cell)) and (clock.hour or clock.minute))
+
+
 def shifted_to(cell: Cell, day: date, country: str | None) -> date | None:
     """The local day of a moment in another time zone, if that falls in another month."""
     clock = parse_time(cell)
-    if not clock or (clock.hour, clock.minute) == (0, 0):
+    if not (clock and _has_time_of_day(cell)):
         return None
     late = {day + timedelta(1)} if not clock.tzinfo and (clock.hour, clock.minute) in ((22, 0), (23, 0)) else set()
     return next((each for each in sorted(local_days(cell, country) or late) if each.month != day.month), None)
@@ -97,12 +98,14 @@ def shifted_to(cell: Cell, day: date, country: str | None) -> date | None:
 
 def _check_time_zones(table: Table, figures: list[Figure], asker: Asker) -> None:
     registry = table.reader.registry
+    timed = set(filter(_has_time_of_day, {each.row.date_cell for each in figures}))
     moved = {
         each: day
         for each in figures
-        if each.day and (day := shifted_to(_date_cell(each), each.day, registry.country_of(each.plant)))
+        if each.day and each.row.date_cell in timed
+        if (day := shifted_to(each.row.date_cell, each.day, registry.country_of(each.plant)))
     }
-    has_zone = any(clock and clock.tzinfo for clock in (parse_time(_date_cell(each)) for each in moved))
+    has_zone = any(clock and clock.tzinfo for clock in (parse_time(each.row.date_cell) for each in moved))
     if moved and (has_zone or len(moved) == len(figures) > 1):
         text = f"The times beside {cells(moved)} fall in another month at the plant, if they are in UTC. Which counts?"
         options = {_AS_WRITTEN: "The date as it is written.", "local time": "The date at the plant."}
@@ -141,8 +144,11 @@ def _check_order(table: Table, figures: list[Figure], asker: Asker) -> None:
 
 def leave_out_daily_rates(figures: list[Figure]) -> None:
     """Pounds per day are quantities in a table of days, and a rate in any other."""
-    if len({each.day for each in figures if each.day}) <= 2 * len({each.month for each in figures if each.day}):
-        leave_out((each for each in figures if Role.PER_DAY in each.roles), Role.PER_DAY.value)
+    rates = [each for each in figures if each.roles and Role.PER_DAY in each.roles]
+    if rates and len({each.day for each in figures if each.day}) <= 2 * len(
+        {each.month for each in figures if each.day}
+    ):
+        leave_out(rates, Role.PER_DAY.value)
 
 
 def forget_lone_days(figures: list[Figure]) -> None:

@@ -3,6 +3,7 @@
 import calendar
 from dataclasses import replace
 from datetime import date
+from functools import cache
 from statistics import fmean
 
 from plant_feeds.layout.answers.questions import LEAVE_OUT, Asker, Question
@@ -21,6 +22,11 @@ _BEFORE_IT_CAME = "the month before the file came"
 _A_MONTH = "a month, like 2025-03"
 _QUARTER_DAYS = 80
 _NEED_NO_MONTH = {Role.TOTAL, Role.EACH, Role.MULTIPLIER}
+
+
+@cache
+def _days_in(month: date) -> int:
+    return last_day(month).day
 
 
 def _typed_month(answer: str | None) -> Period | None:
@@ -75,7 +81,8 @@ class MonthFinder:
 
     def _ask_about_line(self, figures: list[Figure], is_across: bool) -> Period | None:
         first = figures[0]
-        label = next(iter(first.column.labels), None) if is_across else first.row.label_in(*DATED, "stub")
+        in_row = (label for column, label in first.row.labels.items() if column.field in (*DATED, "stub"))
+        label = next(iter(first.column.labels), None) if is_across else next(in_row, None)
         text = f"{quoted(label.text)} is not a month with its year." if label else "The month is blank."
         key = f"month of {label.text if label else 'a row with none'} {self._asker.this_file}"
         options, code = {LEAVE_OUT: "It is no month's throughput."}, "not_a_month" if label else "blank"
@@ -119,7 +126,8 @@ class MonthFinder:
         periods = reader.read()
 
         def is_dated(figure: Figure) -> bool:
-            own = periods.get(figure, Period())
+            if (own := periods.get(figure)) is None:
+                return False
             is_long = own.span and (own.span[1] - own.span[0]).days > _QUARTER_DAYS and not reader.ends
             return bool(own.month or own.span or own.doubt) and not is_long
 
@@ -134,5 +142,5 @@ class MonthFinder:
         YearFinder(self._table, self._asker, self._received_on, self._around).apply(dated)
         for figure, period in dated.items():
             figure.month, figure.span = period.first_day, period.span
-            if figure.month and period.day and not period.span and period.day <= last_day(figure.month).day:
-                figure.day = figure.month.replace(day=period.day)
+            if figure.month and period.day and not period.span and period.day <= _days_in(figure.month):
+                figure.day = period.full_date

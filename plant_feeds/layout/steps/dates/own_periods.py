@@ -52,6 +52,8 @@ class OwnPeriods:
 
     def _of_row(self, row: Row, figures: list[Figure]) -> Period:
         """Where a row gives its month twice, the two must agree."""
+        if len(row.periods) == 1 and not self._weekly:
+            return in_order(next(iter(row.periods.values())), figures, self._asker)
         own = {
             each: in_order(period, figures, self._asker)
             for each, period in row.periods.items()
@@ -77,10 +79,12 @@ class OwnPeriods:
         for row, own in grouped(self._figures, lambda each: each.row).items():
             of_row = [self._of_row(row, own)] if row.periods.keys() - self._ignored else []
             above = [in_order(label.period, own, self._asker) for label in row.headings if label.period]
+            down = joined([*of_row, *above]) if of_row or above else None
             for figure in own:
                 across = None if row.is_detached else figure.column.period
                 is_overruled = across and across.month and of_row and of_row[0].first_day
-                of_column = [in_order(across, [figure], self._asker)] if across and not is_overruled else []
-                if periods := [*of_column, *of_row, *above]:
-                    found[figure] = joined(periods)
+                if across and not is_overruled:
+                    found[figure] = joined([in_order(across, [figure], self._asker), *of_row, *above])
+                elif down:
+                    found[figure] = down
         return found

@@ -4,13 +4,14 @@ import calendar
 import re
 from dataclasses import replace
 from datetime import date
+from functools import cache
 from itertools import pairwise
 
 from plant_feeds.layout.answers.questions import Asker, Question
 from plant_feeds.layout.figures import Figure, filled, grouped, live
 from plant_feeds.layout.labels.periods import Period
 from plant_feeds.layout.labels.remark_words import FISCAL
-from plant_feeds.layout.tables.model import Table
+from plant_feeds.layout.tables.model import Row, Table
 from schemas.months import add_months
 
 Periods = dict[Figure, Period]
@@ -28,8 +29,7 @@ def _turns(months: list[int]) -> list[int]:
     return [at + 1 for at, (first, second) in enumerate(pairwise(months)) if first - second > 6]
 
 
-def _is_numbered(figure: Figure) -> bool:
-    row = figure.row
+def _is_numbered(row: Row) -> bool:
     return any(column.field == "month" and _PERIOD_NUMBER.fullmatch(row.labels[column].text) for column in row.periods)
 
 
@@ -116,7 +116,8 @@ class YearFinder:
         return stated
 
     def apply(self, periods: Periods) -> None:
-        numbered = [figure for figure, own in periods.items() if own.month and not own.day and _is_numbered(figure)]
+        is_numbered = cache(_is_numbered)
+        numbered = [figure for figure, own in periods.items() if own.month and not own.day and is_numbered(figure.row)]
         wanting = {figure: own for figure, own in periods.items() if own.month and not own.year}
         across = [each.period.month for each in self._table.figure_columns if each.period and not each.period.year]
         if _turns([each for each in across if each]):  # under a year that each row gives

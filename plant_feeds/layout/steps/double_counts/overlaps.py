@@ -27,7 +27,7 @@ def _slack(figures: list[Figure]) -> float:
 def leave_out_summaries(figures: list[Figure]) -> None:
     """Figures that lack a unit or a month, and are sums of those that have both; and tables of something else."""
     placed = [each for each in filled(figures) if each.is_placed]
-    if not placed:
+    if len(placed) in (0, len(filled(figures))):
         return
     by_month = grouped(placed, lambda each: each.month)
 
@@ -82,6 +82,8 @@ def _are_apart(first: list[Figure], second: list[Figure]) -> bool:
 
 
 def settle_overlaps(figures: list[Figure], asker: Asker) -> None:
+    if len({each.table for each in figures}) < 2:
+        return
     for own in grouped((each for each in filled(figures) if each.is_placed), unit_month).values():
         tables = grouped(own, lambda each: each.table)
         for table in sorted(tables, key=lambda each: len(tables[each])) if len(tables) > 1 else ():

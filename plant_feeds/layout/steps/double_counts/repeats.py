@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
+from functools import lru_cache
 
 from plant_feeds.layout.answers.questions import Asker, Question
-from plant_feeds.layout.figures import Figure, cells, filled, grouped, leave_out
+from plant_feeds.layout.figures import Figure, cells, filled, grouped, leave_out, live
 from plant_feeds.layout.steps.doubts.kinds import WHO
 from plant_feeds.layout.tables.model import Table
 
@@ -18,9 +19,14 @@ def _subject(figure: Figure) -> tuple[object, ...]:
     return figure.plant, figure.unit, figure.material, when, figure.span, figure.part, figure.column
 
 
+@lru_cache(maxsize=1024)
+def _names_people(heading: str) -> bool:
+    return bool(WHO.search(heading))
+
+
 def _texts(figure: Figure, *fields: str | None) -> tuple[str, ...]:
     labels = figure.row.labels.items()
-    return tuple(label.text for column, label in labels if column.field in fields and not WHO.search(column.heading))
+    return tuple(label.text for column, label in labels if column.field in fields and not _names_people(column.heading))
 
 
 def _line(figure: Figure) -> tuple[object, ...]:
@@ -35,19 +41,20 @@ def _is_alike_pair(own: list[Figure]) -> bool:
     )
 
 
-def _check_corrections(table: Table, counted: list[Figure], asker: Asker) -> None:
+def _check_corrections(table: Table, counted: list[Figure], rivals: list[Figure], asker: Asker) -> None:
     """Two lines for one machine, material and period add up, unless the later is a correction."""
-    lines = grouped(counted, _line).values()
+    lines = grouped(rivals, _line).values()
     repeats = [own for own in lines if len(own) > 1]
-    is_monthly = all(len({each.day for each in own}) == 1 for own in grouped(counted, lambda each: each.month).values())
-    is_odd = is_monthly and (len(repeats) * 3 < len(lines) or all(map(_is_alike_pair, repeats)))
+    is_monthly = repeats and len({(each.month, each.day) for each in counted}) == len({each.month for each in counted})
+    is_rare = len(repeats) * 3 < len(lines) + len(counted) - len(rivals)
+    is_odd = is_monthly and (is_rare or all(map(_is_alike_pair, repeats)))
     doubtful = [
         own
         for own in repeats
         if not table.has_own_names
         and (
             any(_CORRECTS.search(label.text) for each in own[1:] for label in each.row.labels.values())
-            or len({label.text for each in own if (label := each.row.label_in("revision"))}) > 1
+            or len({label.text for each in own if (label := each.row.by_field.get("revision"))}) > 1
             or (is_odd and not all(each.is_confirmed for each in own))
         )
     ]
@@ -107,10 +114,9 @@ def _check_copies(counted: list[Figure], asker: Asker) -> None:
 
 
 def check_repeats(table: Table, figures: list[Figure], asker: Asker) -> None:
-    def counted() -> list[Figure]:
-        return [each for each in filled(figures) if each.month and (each.value or 0) >= 0]
-
-    if counted():
-        _check_corrections(table, counted(), asker)
-    if not table.has_own_names:
-        _check_copies([each for each in counted() if not each.questions], asker)
+    counted = [each for each in filled(figures) if each.month and (each.value or 0) >= 0]
+    shared = {each for own in grouped(counted, _subject).values() if len(own) > 1 for each in own}
+    if counted:
+        _check_corrections(table, counted, [each for each in counted if each in shared], asker)
+    if shared and not table.has_own_names:
+        _check_copies([each for each in live(counted) if not each.questions], asker)

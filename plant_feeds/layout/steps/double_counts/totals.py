@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from plant_feeds.layout.answers.questions import HOLD_BACK, Asker, Question, digest
-from plant_feeds.layout.figures import Figure, cells, grouped, leave_out, live, number
+from plant_feeds.layout.figures import Figure, cells, grouped, leave_out, live, number, roles_of
 from plant_feeds.layout.labels.words import Role
 from plant_feeds.layout.tables.values import agrees
 
@@ -23,6 +23,8 @@ _GROUPINGS: tuple[Callable[[Figure], object], ...] = (
 
 
 def _totals_a_column(figure: Figure) -> bool:
+    if not (figure.roles or figure.row.roles):
+        return False
     if Role.MONTH_TO_DATE in figure.column.roles:
         return Role.TOTAL in figure.row.roles
     return Role.TOTAL in figure.row.roles or (
@@ -31,17 +33,28 @@ def _totals_a_column(figure: Figure) -> bool:
 
 
 def _totals_a_row(figure: Figure) -> bool:
+    if not (figure.roles or figure.column.roles):
+        return False
     return Role.TOTAL in figure.column.roles or (Role.TOTAL in figure.roles and not _totals_a_column(figure))
 
 
 def _same_kind(one: Figure, other: Figure) -> bool:
     if not (one.size and other.size):
         return (Role.BATCHES in one.roles) == (Role.BATCHES in other.roles)
+    if one.size is other.size:
+        return one.size.has_size
     return any(getattr(one.size, base) and getattr(other.size, base) for base in ("kg", "litres", "mmscf", "pieces"))
 
 
 def _in_measure_of(total: Figure, part: Figure) -> float:
-    if total.value and total.size and part.size and total.size != part.size and _same_kind(total, part):
+    if (
+        total.value
+        and total.size
+        and part.size
+        and total.size is not part.size
+        and total.size != part.size
+        and _same_kind(total, part)
+    ):
         return part.amount * total.value / total.amount
     return part.value or 0
 
@@ -122,10 +135,11 @@ def _check_line(line: list[Figure], earlier: list[Figure], is_down: bool) -> dic
 
 def check_totals(figures: list[Figure], earlier: list[Figure], asker: Asker) -> None:
     """`earlier` are the figures of the tables before this one, which a report's last total covers too."""
-    if any(each.day for each in live(figures)):  # beside days, the month to date is their total
+    if Role.MONTH_TO_DATE in roles_of(figures) and any(each.day for each in live(figures)):
+        # Beside days, the month to date is their total.
         for figure in figures:
             figure.roles |= {Role.TOTAL} if Role.MONTH_TO_DATE in figure.roles and not figure.day else set()
-    if not any(Role.TOTAL in each.roles for each in figures):
+    if Role.TOTAL not in roles_of(figures):
         return
     wrong: dict[Figure, list[Figure]] = {}
     above = grouped(live(earlier), lambda each: each.column.heading)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from plant_feeds.layout.answers.questions import LEAVE_OUT, Asker, Question, digest
-from plant_feeds.layout.figures import Figure, cells, filled, grouped, leave_out
+from plant_feeds.layout.figures import Figure, cells, filled, grouped, leave_out, live
 from plant_feeds.layout.labels.words import Role
 from plant_feeds.layout.steps.double_counts.totals import runs_from
 from plant_feeds.layout.tables.model import Table
@@ -65,6 +65,8 @@ def _leave_out_bare_totals(line: list[Figure]) -> None:
 
 def check_grain(figures: list[Figure], asker: Asker) -> None:
     """A figure for the whole month, beside figures for its days, is likelier a total of some of them than one more."""
+    if len({each.day is None for each in live(figures)}) < 2:
+        return
     for own in grouped(
         (each for each in filled(figures) if each.value and each.is_placed),
         lambda each: (each.plant, each.unit, each.month, each.material),
@@ -88,7 +90,7 @@ def find_unnamed_totals(table: Table, figures: list[Figure], asker: Asker) -> No
     for line in grouped(figures, lambda each: each.column).values():
         _leave_out_bare_totals(line)
     counted = [each for each in filled(figures) if each.value]
-    groups = (own for key in _GROUPINGS for own in grouped(counted, key).values())
+    groups = (own for key in _GROUPINGS for own in grouped(counted, key).values() if len(own) > 2)
     suspects = {suspect: own for own in groups if (suspect := _suspect(own))}
 
     def lacks(figure: Figure) -> tuple[str, ...]:

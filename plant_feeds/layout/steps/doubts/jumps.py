@@ -27,9 +27,10 @@ def _out_of_scale(series: list[Figure], costs: dict[Row, list[Figure]]) -> list[
         odd = [each for each, price in zip(series, prices, strict=True) if not usual / FAR < price < usual * FAR]
         if odd and 0 not in spent and sum(is_steady) + len(odd) == len(series) and len(spent) > 2:
             return odd
-    usual = median(abs(each.amount) for each in series)
-    is_even = sum(usual / 2 < abs(each.amount) < usual * 2 for each in series) * 3 >= len(series) * 2
-    return [each for each in series if is_even and not usual / FAR_BELOW < abs(each.amount) < usual * FAR]
+    amounts = [abs(each.amount) for each in series]
+    usual = median(amounts)
+    odd = [each for each, amount in zip(series, amounts, strict=True) if not usual / FAR_BELOW < amount < usual * FAR]
+    return odd if odd and sum(usual / 2 < each < usual * 2 for each in amounts) * 3 >= len(series) * 2 else []
 
 
 def _disagrees_with_price(figure: Figure, costs: list[Figure]) -> bool:
@@ -57,7 +58,8 @@ def _ask(odd: list[Figure], evidence: str, asker: Asker) -> None:
 
 def check_jumps(figures: list[Figure], asker: Asker) -> None:
     costs = grouped(
-        (each for each in figures if Role.MONEY in each.roles and each.value is not None), lambda each: each.row
+        (each for each in figures if each.roles and Role.MONEY in each.roles and each.value is not None),
+        lambda each: each.row,
     )
     counted = (each for each in filled(figures) if each.value and each.is_placed and each.column.heading != "quantity")
     for series in grouped(
@@ -67,5 +69,5 @@ def check_jumps(figures: list[Figure], asker: Asker) -> None:
         if is_monthly and (odd := _out_of_scale(series, costs)):
             usual = next(each for each in series if each not in odd)
             _ask(odd, f"{number(odd[0].value)}, against {number(usual.value)} in {usual.address}", asker)
-        elif odd := [each for each in series if _disagrees_with_price(each, costs.get(each.row, []))]:
+        elif odd := [each for each in series if each.row in costs and _disagrees_with_price(each, costs[each.row])]:
             _ask(odd, f"{number(odd[0].value)} times the row's price is not its cost", asker)

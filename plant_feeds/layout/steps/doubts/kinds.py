@@ -40,8 +40,6 @@ def _told_apart(column: Column, figures: list[Figure], settled: list[Column]) ->
 
 
 def _needs_asking(column: Column, figures: list[Figure], settled: list[Column]) -> bool:
-    if column.field not in (None, "kind", "stub") or WHO.search(column.heading):
-        return False
     values = grouped(figures, lambda each: _text(each, column))
     if any(_UNDOES.search(text) and any((each.value or 0) > 0 for each in own) for text, own in values.items()):
         return True
@@ -66,9 +64,11 @@ def _needs_asking(column: Column, figures: list[Figure], settled: list[Column]) 
 def check_kinds(table: Table, figures: list[Figure], asker: Asker) -> None:
     settled: list[Column] = []
     for column in sorted(table.label_columns, key=lambda each: each.field != "kind"):
-        counted = [each for each in filled(figures) if each.value]
         start = f"rows where {column.name} is "
         is_answered = asker.has_answer(table, start)
+        if not is_answered and (column.field not in (None, "kind", "stub") or WHO.search(column.heading)):
+            continue
+        counted = [each for each in filled(figures) if each.value]
         if not counted or not (is_answered or _needs_asking(column, counted, settled)):
             continue
         settled.append(column)

@@ -1,7 +1,7 @@
 """What was bought, where the file does not say what was used."""
 
 from plant_feeds.layout.answers.questions import LEAVE_OUT, Asker, Question
-from plant_feeds.layout.figures import Figure, filled, grouped, leave_out
+from plant_feeds.layout.figures import Figure, filled, grouped, leave_out, roles_of
 from plant_feeds.layout.labels.words import Hint, Role
 from plant_feeds.layout.tables.model import Row
 from schemas.problems import quoted
@@ -11,13 +11,17 @@ _BY_STOCK = "add the opening stock and subtract the closing"
 
 def _stocks(figures: list[Figure]) -> dict[Row, list[Figure]]:
     """Each row's opening and closing stock, where it has just these two."""
-    stocks = (each for each in figures if each.value is not None and each.column.roles == {Role.STOCK})
+    stock = {Role.STOCK}
+    stocks = (each for each in figures if each.column.roles == stock and each.value is not None)
     return {row: own for row, own in grouped(stocks, lambda each: each.row).items() if len(own) == 2}
 
 
 def check_purchases(figures: list[Figure], asker: Asker) -> None:
     stocks = _stocks(figures)
-    has_purchases = any(Role.PURCHASE in each.roles for each in figures)
+    has_purchases = Role.PURCHASE in roles_of(figures)
+
+    if not (stocks or has_purchases):
+        return
 
     def is_bought(figure: Figure) -> bool:
         is_mute = not any(Hint.QUANTITY in label.hints or label.processes for label in figure.own_labels)

@@ -1,12 +1,12 @@
 """Gives each figure its material."""
 
 from plant_feeds.layout.answers.questions import LEAVE_OUT, Asker, Question
-from plant_feeds.layout.figures import Figure, grouped, leave_out, live
+from plant_feeds.layout.figures import Figure, grouped, leave_out, live, once_for
 from plant_feeds.layout.labels.label import Label
+from plant_feeds.layout.labels.names import known
 from plant_feeds.layout.labels.words import Role
 from plant_feeds.layout.tables.model import Table
-from plant_feeds.registry.model import Registry
-from schemas.problems import Problem, quoted
+from schemas.problems import quoted
 from schemas.processes import PROCESSES
 
 _NONE = "no material"
@@ -19,24 +19,19 @@ def _described(table: Table, label: Label) -> str | None:
     return found.pop() if len(found) == 1 and any(len(word) > 2 for word in label.unknown) else None
 
 
+def _named(figure: Figure) -> str | None:
+    return next((each.material for each in (*figure.own_labels, *figure.row.headings) if each.material), None)
+
+
 def propose_materials(table: Table, figures: list[Figure]) -> None:
-    has_table = bool(table.reader.registry.materials)
+    has_table, named = bool(table.reader.registry.materials), once_for(lambda each: each.likeness, _named)
     for figure in live(figures):
-        typed = figure.row.label_in("material")
-        figure.material = next(
-            (each.material for each in (*figure.own_labels, *figure.row.headings) if each.material), None
-        )
+        typed = figure.row.by_field.get("material")
+        figure.material = named(figure)
         if typed and not has_table and Role.TOTAL not in typed.roles:
             figure.material = typed.text
         elif typed and typed.material and any(each.material for each in figure.column_labels):
             figure.left_out = Role.EMISSION.value  # a solvent's name over another's row is what that one contains
-
-
-def _known(registry: Registry, text: str) -> str | None:
-    try:
-        return registry.find_material(text)
-    except Problem:
-        return None
 
 
 def _unknown_label(figure: Figure, needs_one: bool) -> Label | None:
@@ -50,10 +45,11 @@ def _unknown_label(figure: Figure, needs_one: bool) -> Label | None:
 def settle_materials(table: Table, figures: list[Figure], asker: Asker) -> None:
     registry = table.reader.registry
     wanting = [each for each in live(figures) if not each.material and each.process in PROCESSES and each.unit]
-    for (name, plant, label), own in grouped(
-        wanting,
-        lambda each: (each.process, each.plant, _unknown_label(each, PROCESSES[each.process or ""].needs_contents)),
-    ).items():
+    label_of = once_for(
+        lambda each: (each.likeness, each.process),
+        lambda each: _unknown_label(each, PROCESSES[each.process or ""].needs_contents),
+    )
+    for (name, plant, label), own in grouped(wanting, lambda each: (each.process, each.plant, label_of(each))).items():
         process = PROCESSES[name or ""]
         fitting = [each.material_id for each in registry.materials.values() if each.kind in process.material_kinds]
         around = next((each.material for each in table.context.for_figures if each.material in fitting), None)
@@ -81,10 +77,10 @@ def settle_materials(table: Table, figures: list[Figure], asker: Asker) -> None:
                 f"{text} Which is it?",
                 {**options, LEAVE_OUT: "It is no throughput."},
                 "a material's id",
-                lambda typed: _known(registry, typed),
+                lambda typed: known(registry.find_material, typed),
             )
             answer = asker.ask(question, own)
         if answer == LEAVE_OUT:
             leave_out(own, "no material that counts, as answered")
         for figure in own if answer and answer not in (LEAVE_OUT, _NONE) else ():
-            figure.material = _known(registry, answer or "")
+            figure.material = known(registry.find_material, answer or "")

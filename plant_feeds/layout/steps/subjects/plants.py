@@ -4,8 +4,9 @@ import re
 from collections.abc import Collection
 
 from plant_feeds.layout.answers.questions import LEAVE_OUT, Asker, Question
-from plant_feeds.layout.figures import Figure, grouped, leave_out, live
+from plant_feeds.layout.figures import Figure, grouped, leave_out, live, once_for
 from plant_feeds.layout.labels.fields import field_of
+from plant_feeds.layout.labels.names import known
 from plant_feeds.layout.tables.model import Table
 from plant_feeds.registry.model import Registry
 from schemas.problems import Problem, quoted
@@ -15,18 +16,11 @@ _ANOTHER_SITE = re.compile(r"(?:north|south|east|west)\w*|new|annex|warehouse|ii
 """Beside a plant's name, such a word may make it another plant's."""
 
 
-def _known(registry: Registry, text: str) -> str | None:
-    try:
-        return registry.find_plant(text)
-    except Problem:
-        return None
-
-
 def _question(code: str, key: str, text: str, likely: list[str], registry: Registry) -> Question:
     offered = likely or (list(registry.plants) if len(registry.plants) <= _MOST_OFFERED else [])
     names = {plant: registry.plants[plant].name if plant in registry.plants else plant for plant in offered}
     options = {**{plant: f"It is {name}." for plant, name in names.items()}, LEAVE_OUT: "It is none of your plants."}
-    return Question(code, key, text, options, "a plant's id", lambda answer: _known(registry, answer))
+    return Question(code, key, text, options, "a plant's id", lambda answer: known(registry.find_plant, answer))
 
 
 def _around(table: Table) -> list[str]:
@@ -46,11 +40,11 @@ def _around(table: Table) -> list[str]:
 
 def _own(figure: Figure) -> tuple[str | None, str | None]:
     """The plant that the figure's row or column names; or else the text that should have."""
-    if label := figure.row.label_in("plant"):
+    if label := figure.row.by_field.get("plant"):
         reader = figure.table.reader
         is_another = label.plant and any(map(_ANOTHER_SITE.fullmatch, label.unknown))
         is_exact = is_another or figure.table.has_own_names
-        plant = _known(reader.registry, label.text) or (None if is_exact else reader.plant_in(label))
+        plant = known(reader.registry.find_plant, label.text) or (None if is_exact else reader.plant_in(label))
         return plant, None if plant else label.text
     labels = (*figure.column_labels, *figure.row.telling, *figure.row.headings)
     return next((each.plant for each in labels if each.plant and not each.unknown), None), None
@@ -74,7 +68,7 @@ def find_plants(table: Table, figures: list[Figure], asker: Asker, has_other_pla
     registry, around = table.reader.registry, _around(table)
     around = around[:1] if has_other_plants else around
     has_column = any(column.field == "plant" for column in table.label_columns)
-    by_name = grouped(figures, _own)
+    by_name = grouped(figures, once_for(lambda each: each.likeness, _own))
     for (plant, text), own in by_name.items():
         answer = plant
         if text is not None and _is_filed_code(table, text, around, by_name):
@@ -101,5 +95,6 @@ def find_plants(table: Table, figures: list[Figure], asker: Asker, has_other_pla
             answer = asker.ask(_question("which_plant", key, f"{said} Which plant is this?", around, registry), own)
         if answer == LEAVE_OUT:
             leave_out(own, "not one of the company's plants, as answered")
+        found = known(registry.find_plant, answer) if answer and answer != LEAVE_OUT else None
         for figure in own:
-            figure.plant = _known(registry, answer) if answer and answer != LEAVE_OUT else None
+            figure.plant = found

@@ -43,6 +43,7 @@ def _ids(units: list[Unit]) -> tuple[str, ...]:
 class UnitMatcher:
     def __init__(self, table: Table) -> None:
         self._table, self._found = table, dict[tuple[object, ...], Match]()
+        self._in_force: dict[tuple[object, ...], frozenset[int]] = {}
         stubs = (pair for row in table.rows if not row.roles for pair in row.labels.items() if pair[0].field == "stub")
         self._naming = {column for column, label in stubs if label.names_a_source}
         self._naming |= {each for each in table.label_columns if each.field == "unit"}
@@ -131,10 +132,9 @@ class UnitMatcher:
         return Match((exact.units[plant],), exact) if exact else self._from_around(figure, units, own)
 
     def match(self, figure: Figure) -> Match:
-        row = figure.row
-        labels = (label for column, label in row.labels.items() if label.names_a_source or column in self._naming)
-        key = (figure.plant, figure.month, figure.column, figure.material, figure.measure, figure.is_part)
-        whole = (*key, row.is_detached, row.headings, *labels)
-        if whole not in self._found:
-            self._found[whole] = self._match(figure)
-        return self._found[whole]
+        if (units := self._in_force.get((figure.plant, figure.month))) is None:
+            units = self._in_force[figure.plant, figure.month] = frozenset(map(id, self.in_force(figure)))
+        key = (figure.row.likeness, figure.column, figure.plant, units, figure.material, figure.measure, figure.is_part)
+        if (found := self._found.get(key)) is None:
+            found = self._found[key] = self._match(figure)
+        return found

@@ -36,7 +36,7 @@ class UnitFinder:
 
     def _infer(self, figure: Figure) -> None:
         """With no table of units, a process is a unit."""
-        unit, process = figure.row.label_in("unit"), figure.row.label_in("process")
+        unit, process = figure.row.by_field.get("unit"), figure.row.by_field.get("process")
         labels = (*figure.own_labels, *figure.row.headings, *self._table.context.for_figures)
         named = next((each for each in labels if len(each.processes) == 1), None)
         figure.process = next(iter(named.processes)) if named else process.text if process else None
@@ -82,6 +82,8 @@ class UnitFinder:
         doubtful = set()
         counted = (each for each in figures if each.unit and each.value)
         for own in grouped(counted, lambda each: (each.plant, each.unit, each.month, each.material)).values():
+            if len(own) < 2:
+                continue
             found = filter(None, (self._matcher.match(each).label for each in own))
             labels = {() if label.units else label.name: label for label in found}
             doubtful |= {each for each in labels.values() if each.unknown and not each.units and len(labels) > 1}
@@ -95,9 +97,9 @@ class UnitFinder:
         if label in figure.column_labels:
             has_measure = any(each.says_quantity for each in figure.column_labels)
             return not has_measure and any(each.measure for column in table.figure_columns for each in column.labels)
-        if row.metric or row.label_in("measure"):
+        if row.metric or row.by_field.get("measure"):
             return False
-        is_form = not table.region.header or any(each.metric or each.label_in("measure") for each in table.rows)
+        is_form = not table.region.header or any(each.metric or each.by_field.get("measure") for each in table.rows)
         return row.is_below_table or (is_form and not any(each.measure for each in figure.column_labels))
 
     def settle(self, figures: list[Figure]) -> list[Figure]:
