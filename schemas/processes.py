@@ -19,6 +19,8 @@ RESIN_METHODS = (
 GELCOAT_METHODS = ("gelcoat_atomized", "gelcoat_controlled_spray", "gelcoat_non_atomized", "gelcoat_lesser_atomized")
 _USED_KINDS = ("rubber", "tire", "solvent", "resin", "gelcoat", "fuel", "other")
 
+GAS_COMBUSTION = "natural_gas_combustion"
+
 
 @dataclass(frozen=True)
 class Process:
@@ -71,7 +73,7 @@ PROCESSES = {
             material_kinds=("resin", "gelcoat"),
             needs_contents=True,
         ),
-        Process("natural_gas_combustion", "natural_gas", material_kinds=("fuel",), activity_unit="MMscf"),
+        Process(GAS_COMBUSTION, "natural_gas", material_kinds=("fuel",), activity_unit="MMscf"),
         Process("other", "site_only", material_kinds=_USED_KINDS),
         Process("count", "site_only", material_kinds=(*_USED_KINDS, "waste")),
         Process("measured", "measured", material_kinds=()),

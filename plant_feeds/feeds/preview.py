@@ -1,28 +1,24 @@
 """One file as a person sees it before it counts: its cells, its totals, its questions, and the layout to save."""
 
-import glob
-import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
 from datetime import date
-from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from plant_feeds.feeds.conversion import convert
 from plant_feeds.feeds.feed_file import FeedReader
 from plant_feeds.feeds.holding_back import FeedFile, Place
 from plant_feeds.layout.answers.choices import Choice, amount_in, choices_of
+from plant_feeds.layout.answers.new_layouts import new_layout
 from plant_feeds.layout.answers.questions import HOLD_BACK, Answers, Question, with_answer
-from plant_feeds.layout.answers.saved import FOLDER, Layout, answers_for
-from plant_feeds.reading.values.dates import month_number
+from plant_feeds.layout.answers.saved import Layout, answers_for
 from plant_feeds.registry.model import Registry
 from schemas.measures import MEASURES
 from schemas.problems import Problem, UserError, quoted
 from schemas.tables.feeds import Throughput
 from schemas.tables.registry import Unit
-from schemas.text import name_key
 
 COUNTED, HELD_BACK, LEFT_OUT = "counted", "held back", "left out"
 
@@ -122,7 +118,7 @@ class Preview:
         """The file's layout with the given answers added, ready to be saved; None if there is nothing to save."""
         if not (lasting := [(question, answer) for question, answer in self.given if answer != HOLD_BACK]):
             return None
-        layout = deepcopy(next((each for each in registry.layouts if each.covers(self.path)), None)) or _new_layout(
+        layout = deepcopy(next((each for each in registry.layouts if each.covers(self.path)), None)) or new_layout(
             self.path, registry
         )
         for question, answer in lasting:
@@ -132,33 +128,6 @@ class Preview:
                 f"{question.text}\nAnswers: {'; '.join(filter(None, [*question.options, question.typed]))}"
             )
         return layout
-
-
-def _any_month(name: str) -> str:
-    """A pattern for a name, whatever its month and numbers."""
-    name = re.sub(
-        r"[^\W\d_]+|\d+|\(\d+\)",
-        lambda word: "\0" if word[0][-1] in "0123456789)" or month_number(word[0]) else word[0],
-        name,
-    )
-    return re.sub(r"[-_ .]*(\0[-_ .]*)+", "*", glob.escape(name))
-
-
-def _new_layout(path: str, registry: Registry) -> Layout:
-    """A plant's own folder is covered whole. Elsewhere, only files of like name are, as plants may share a form."""
-    file = PurePosixPath(path)
-    plants = {spelling for kind, _, spelling, _ in registry.spellings(()) if kind == "plant"}
-    own = next((at for at, name in enumerate(file.parts[:-1]) if name.casefold() in plants), None)
-    folders = [part if part.casefold() in plants else _any_month(part) for part in file.parts[:-1]]
-    pattern = "/".join([*folders, f"{_any_month(file.stem).rstrip('*')}*"])
-    if own is not None:
-        pattern = "/".join([*folders[:own], glob.escape(file.parts[own]), "*"])
-    elif len(folders) == 1:
-        pattern = f"feeds/*{_any_month(file.stem).strip('*')}*" if _any_month(file.stem).strip("*") else pattern
-    stem = "-".join(filter(None, map(name_key, re.split(r"[\W_]+", pattern.removeprefix("feeds/")))))[:60] or "form"
-    taken = {each.path.casefold() for each in registry.layouts}
-    names = (f"{FOLDER}/{stem}{f'-{number}' * (number > 1)}.toml" for number in range(1, len(taken) + 2))
-    return Layout(next(name for name in names if name not in taken), [pattern])
 
 
 def preview(

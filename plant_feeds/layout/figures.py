@@ -1,15 +1,16 @@
 """A cell where a quantity may stand, and the ways in which the steps pick and group them."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from typing import TypeVar
 
 from plant_feeds.layout.labels.label import Label
+from plant_feeds.layout.labels.values import rounding_of
 from plant_feeds.layout.labels.words import Role
 from plant_feeds.layout.tables.model import Column, Row, Table, column_letters
-from plant_feeds.layout.tables.values import rounding_of
 from schemas.measures import Measure
 from schemas.problems import Problem, some
 from schemas.sheets import Cell, Look
@@ -112,10 +113,10 @@ def leave_out(figures: Iterable[Figure], reason: str) -> None:
 
 
 def grouped(figures: Iterable[Figure], key: Callable[[Figure], K]) -> dict[K, list[Figure]]:
-    found: dict[K, list[Figure]] = {}
+    found: dict[K, list[Figure]] = defaultdict(list)
     for figure in figures:
-        found.setdefault(key(figure), []).append(figure)
-    return found
+        found[key(figure)].append(figure)
+    return dict(found)
 
 
 def once_for(key: Callable[[Figure], Hashable], work: Callable[[Figure], T]) -> Callable[[Figure], T]:

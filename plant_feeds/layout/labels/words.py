@@ -4,6 +4,7 @@
 from enum import Enum
 
 from plant_feeds.layout.labels.tokens import phrases
+from schemas.processes import GAS_COMBUSTION
 
 
 class Marker(Enum):
@@ -244,7 +245,7 @@ PROCESS_WORDS: dict[tuple[str, ...], tuple[str, ...]] = phrases(
             "solvent, solvents, cement, cements, cementing, adhesive, adhesives, primer, coating, coatings, "
             "losemittel, losungsmittel, solvente, solventes, solvant, adhesivo, 溶剤",
         ),
-        (("natural_gas_combustion",), "gas, boiler, boilers, erdgas, gaz, kessel, caldera, chaudiere, ガス, 天然气"),
+        ((GAS_COMBUSTION,), "gas, boiler, boilers, erdgas, gaz, kessel, caldera, chaudiere, ガス, 天然气"),
         (("open_molding",), "resin, gelcoat, gel coat, layup, lay up, open molding"),
     ]
 )

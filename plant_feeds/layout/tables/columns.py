@@ -5,12 +5,13 @@ from collections import Counter
 from plant_feeds.layout.labels.fields import documented, field_of
 from plant_feeds.layout.labels.label import Label, LabelReader
 from plant_feeds.layout.labels.periods import joined, read_axis
+from plant_feeds.layout.labels.values import Kind
 from plant_feeds.layout.labels.words import Role
 from plant_feeds.layout.tables.column_kinds import field_by_content, numbers_are_labels
 from plant_feeds.layout.tables.lines import Line, heading_field
 from plant_feeds.layout.tables.model import Column, column_letters
 from plant_feeds.layout.tables.regions import Region
-from plant_feeds.layout.tables.values import Kind
+from schemas.processes import GAS_COMBUSTION
 from schemas.sheets import MergedCell, cell_text
 
 _SAMPLE = 400
@@ -145,7 +146,7 @@ def _tell_apart(columns: list[Column], rows_name_units: bool) -> None:
         # A lone `Tires Cured` says what is counted; it is `Mixed` beside `Cured` that says where.
         is_placed = any(each.units or each.material or each.part or each.period or each.plant for each in column.labels)
         is_lone = len(kinds) < 2 and not any(each.unknown for each in column.labels)
-        if not is_placed and frozenset({"natural_gas_combustion"}) not in kinds and (is_lone or rows_name_units):
+        if not is_placed and frozenset({GAS_COMBUSTION}) not in kinds and (is_lone or rows_name_units):
             column.place = ()
     is_across = sum(bool(column.place) for column in columns) > 1
     seen: set[tuple[object, ...]] = set()

@@ -4,14 +4,15 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from plant_feeds.layout.labels.label import Label, LabelReader
+from plant_feeds.layout.labels.values import Kind
 from plant_feeds.layout.tables.columns import read_columns
 from plant_feeds.layout.tables.context import caption_labels, context_of, path_labels
 from plant_feeds.layout.tables.lines import Line, Shape, read_lines, with_pairs_split
 from plant_feeds.layout.tables.model import Table
 from plant_feeds.layout.tables.outline import apply_outline
 from plant_feeds.layout.tables.regions import Region, RegionFinder
-from plant_feeds.layout.tables.rows import finish_rows, read_rows
-from plant_feeds.layout.tables.values import Kind
+from plant_feeds.layout.tables.row_roles import finish_rows
+from plant_feeds.layout.tables.rows import read_rows
 from plant_feeds.reading import limits
 from plant_feeds.reading.values.dates import month_number
 from plant_feeds.registry.model import Registry

@@ -9,8 +9,8 @@ from itertools import pairwise
 
 from plant_feeds.layout.labels.fields import field_of
 from plant_feeds.layout.labels.label import LabelReader
+from plant_feeds.layout.labels.values import Kind, kind_of, written
 from plant_feeds.layout.labels.words import Role
-from plant_feeds.layout.tables.values import Kind, kind_of, written
 from plant_feeds.reading.values.dates import is_month, parse_day
 from schemas.sheets import Cell, Sheet, cell_text
 from schemas.text import id_key

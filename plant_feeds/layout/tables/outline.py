@@ -4,11 +4,11 @@ from collections import defaultdict
 from dataclasses import replace
 
 from plant_feeds.layout.labels.label import Label
+from plant_feeds.layout.labels.values import Kind, agrees, number_in
 from plant_feeds.layout.labels.words import Role
 from plant_feeds.layout.tables.context import caption_labels
 from plant_feeds.layout.tables.lines import Shape
 from plant_feeds.layout.tables.model import Row, Table
-from plant_feeds.layout.tables.values import Kind, agrees, number_in
 from schemas.problems import Problem
 
 _LONGEST_HEADING = 8
@@ -58,7 +58,7 @@ def _parents(table: Table, rows: list[Row], stubs: list[tuple[int, Label]]) -> d
     keys = [(at, _kind(label), _indent(table, row, at)) for row, (at, label) in zip(rows, stubs, strict=True)]
     for index, row in enumerate(rows[:-1]):
         (at, kind, indent), below = keys[index], keys[index + 1]
-        if row.line.shape is not Shape.FIGURES or at != below[0] or keys[index] == below or below[2] < indent:
+        if keys[index] == below or row.line.shape is not Shape.FIGURES or at != below[0] or below[2] < indent:
             continue
         end, outer = index + 1, {keys[each][1] for each, last in found.items() if last > index}
         while end < min(len(rows), index + _MOST_PARTS) and Role.TOTAL not in rows[end].roles:

@@ -7,9 +7,9 @@ from itertools import pairwise
 
 from plant_feeds.layout.labels.fields import field_of
 from plant_feeds.layout.labels.label import Label, LabelReader
+from plant_feeds.layout.labels.values import Kind
 from plant_feeds.layout.labels.words import Role
 from plant_feeds.layout.tables.lines import PAGE_MARK, Line, Shape, read_lines
-from plant_feeds.layout.tables.values import Kind
 from schemas.sheets import MergedCell, Sheet, cell_text
 
 _CONSTANTS = {Role.RATE, Role.EMISSION, Role.PLAN, Role.TO_DATE}

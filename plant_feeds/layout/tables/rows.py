@@ -1,30 +1,26 @@
 """Reads the labels of a table's rows, with those that carry on from the rows above."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import cache
 from itertools import pairwise, starmap
 
 from plant_feeds.layout.labels.label import Label
 from plant_feeds.layout.labels.periods import Period, read_axis
 from plant_feeds.layout.labels.tokens import words
-from plant_feeds.layout.labels.words import Hint, Role
+from plant_feeds.layout.labels.values import Kind
+from plant_feeds.layout.labels.words import Role
 from plant_feeds.layout.tables.column_kinds import DATED
 from plant_feeds.layout.tables.lines import Line, Shape
 from plant_feeds.layout.tables.model import Column, Row, Table
-from plant_feeds.layout.tables.values import Kind
+from plant_feeds.layout.tables.row_roles import roles_of_row
 from plant_feeds.reading.tables.non_data import says_total
 from schemas.sheets import Cell, MergedCell, cell_text
 from schemas.text import id_key
 
 _TELLING = ("unit", "process", "material", "stub", None, "id")
-_NAMING = ("plant", "unit", "process", "material", "measure", "stub")
-_DITTO = ('"', "''", "\u3003", "ditto", "same")
+_DITTO = {'"', "''", "\u3003", "ditto", "same"}
 _CARRIED = (*DATED, "plant", "unit", "process", "material", "stub", "part", "measure", None)
-_ONLY_IN_HEADERS = {Role.EACH, Role.MULTIPLIER, Role.DEDUCTION}
-"""One word alone, such as PACK or SCALE, may as well be a machine."""
-_MEASURING = {Role.BATCHES, Role.EACH, Role.PURCHASE}
-_IN_A_NAME = {Role.OTHER, Role.SCRAP, Role.STOCK, Role.SAMPLE, Role.OUTDATED, Role.READING, Role.PURCHASE}
 
 
 def _is_literal(column: Column) -> bool:
@@ -33,16 +29,15 @@ def _is_literal(column: Column) -> bool:
 
 
 def _own_cells(table: Table, line: Line) -> dict[Column, Cell]:
-    cells, found = table.sheet.rows[line.row], {}
+    cells, found, stand_in = table.sheet.rows[line.row], {}, Kind.STAND_IN
     for column in table.label_columns:
-        cell = line.cells.get(column.at, cells[column.at] if column.at < len(cells) else "")
-        if isinstance(cell, MergedCell):
-            is_sideways = column.at and cell_text(cells[column.at - 1]) == cell_text(cell)
-            cell = "" if is_sideways else cell.value
-        elif column.at not in line.cells or (line.kinds[column.at] is Kind.STAND_IN and not _is_literal(column)):
-            continue
-        if cell != "":
-            found[column] = cell
+        if (at := column.at) in line.cells:
+            if line.kinds[at] is not stand_in or _is_literal(column):
+                found[column] = line.cells[at]
+        elif at < len(cells) and isinstance(cell := cells[at], MergedCell):
+            is_sideways = at and cell_text(cells[at - 1]) == cell_text(cell)
+            if not is_sideways and cell.value != "":
+                found[column] = cell.value
     return found
 
 
@@ -58,11 +53,12 @@ def _carry_down(table: Table, rows: list[dict[Column, Cell]]) -> None:
         may_say_so = (isinstance(cell, str) and column.field not in DATED) or says_total(cell)
         return may_say_so and Role.TOTAL in _label(table, column, cell_text(cell)).roles
 
+    has_gaps = any(each.field in _CARRIED and any(each not in cells for cells in rows) for each in table.label_columns)
+    if not has_gaps and _DITTO.isdisjoint(cell for cells in rows for cell in cells.values()):
+        return
     totals = [any(starmap(is_total, cells.items())) for cells in rows]
     data = [cells for cells, total in zip(rows, totals, strict=True) if cells and not total]
     carried = [each for each in table.label_columns if each.field in _CARRIED and _written_once(data, each)]
-    if not carried and not any(cell in _DITTO for cell in {cell for cells in rows for cell in cells.values()}):
-        return
     last: dict[Column, Cell] = {}
     for cells, total in zip(rows, totals, strict=True):
         for column in [each for each, cell in cells.items() if cell in _DITTO and each in last]:
@@ -122,71 +118,6 @@ def _label(table: Table, column: Column, text: str) -> Label:
     return label
 
 
-@lru_cache(maxsize=4096)
-def _says_total(text: str, is_named: bool) -> bool:
-    return says_total(text.replace(".", " "), is_named)
-
-
-def _roles(row: Row, is_documented: bool) -> frozenset[Role]:
-    """A word such as scrap or water may be only part of a name or a remark, so it counts where it stands alone."""
-    roles: set[Role] = set()
-    is_named = any(label.units or label.material for label in row.labels.values())
-    for column, label in row.labels.items():
-        if not (label.roles or label.unknown or column.field == "id"):
-            continue
-        if column.field == "measure":
-            roles |= label.roles & {Role.TIME, Role.MONEY, Role.BATCHES} or (
-                label.roles & {Role.RATE} if not is_documented else set()
-            )
-        elif column.field == "note":
-            roles |= label.roles & {Role.TOTAL, Role.VOID} if not label.unknown else set()
-        elif column.field == "id":  # an operator may be called Max, or be a temp
-            roles |= label.roles & {Role.TOTAL, Role.VOID, Role.SCRAP, Role.EMISSION} if not label.unknown else set()
-            roles |= {Role.TOTAL} if _says_total(label.text, is_named) and not label.material else set()
-        elif not label.unknown:
-            roles |= label.roles - (
-                _IN_A_NAME - {Role.SCRAP, Role.STOCK, Role.PURCHASE} if column.field is None else set()
-            )
-        elif column.field in ("material", "kind") or (is_named and column.field is None):
-            roles |= {Role.TOTAL} if _says_total(label.text, is_named) else set()
-        else:
-            may_be_a_machine = not label.units and (label.processes or column.field == "unit")
-            roles |= label.roles - (_IN_A_NAME if may_be_a_machine else {Role.OUTDATED})
-    # `Rubber mixed, daily total` on a dated line of one machine is that machine's figure.
-    if roles and is_named and row.periods and all(column.at in row.line.cells for column in row.labels):
-        totals = [label for label in row.labels.values() if Role.TOTAL in label.roles]
-        if totals and all(each.processes and not each.units and "daily" in words(each.text) for each in totals):
-            roles.discard(Role.TOTAL)
-    if roles and all(" " not in label.text for label in row.labels.values() if label.roles & _ONLY_IN_HEADERS):
-        roles -= _ONLY_IN_HEADERS
-    if any(label.text.strip("* ") == "" for label in row.labels.values()):
-        roles.add(Role.TOTAL)  # how some ERP lists mark their subtotals
-    # Under the documented names every row is a quantity, and rubber that was scrapped has emitted all the same.
-    return frozenset(roles - {Role.SCRAP} if is_documented else roles)
-
-
-def _find_metrics(rows: list[Row]) -> None:
-    """Rows may measure different things of one machine, as `Batches` and `Pounds` do."""
-    seen: Counter[object] = Counter()
-    for row in rows:
-        measured = [
-            label
-            for column, label in row.labels.items()
-            if column.field in ("stub", "unit", "kind", None) and (label.says_quantity or label.roles & _MEASURING)
-        ]
-        row.place = row
-        if measured and Role.TOTAL not in row.roles:
-            row.metric = " ".join(label.rest for label in measured)
-            names = tuple(
-                (*label.units.items(), label.material, label.part, label.name) if label in measured else label.text
-                for column, label in row.labels.items()
-                if column.field not in ("measure", "note")
-            )
-            key = (tuple(each for each in names if each != (None, None, ())), row.headings, *row.periods.values())
-            seen[key, row.metric] += 1
-            row.place = (key, seen[key, row.metric])
-
-
 def read_rows(table: Table) -> list[Row]:
     """One for each line of the body. `outline` then finds those that head others."""
     lines = table.region.body
@@ -206,7 +137,7 @@ def read_rows(table: Table) -> list[Row]:
             if label.period and (column.field in (*DATED, "part") or (column.field == "stub" and not label.unknown)):
                 periods[column] = label.period
         row.telling = [row.labels[column] for column in telling if column in own]
-        row.roles = _roles(row, is_documented)
+        row.roles = roles_of_row(row, is_documented)
         rows.append(row)
     _take_months_from_notes(table, rows)
     return rows
@@ -228,39 +159,3 @@ def _take_months_from_notes(table: Table, rows: list[Row]) -> None:
         }
         for row, period in named.items() if len(named) > max(1, len(rows) * 0.8) else ():
             row.periods[column] = period
-
-
-def finish_rows(table: Table, rows: list[Row]) -> None:
-    """Marks the lines that only stand under the table, and finds what each row measures."""
-    is_past = False
-    may_detach = len(table.figure_columns) > 1 and not any(
-        column.period or any(Hint.ACTUAL in each.hints for each in column.labels) for column in table.figure_columns
-    )
-    for above, row in zip([None, *rows], rows, strict=False):
-        if row.periods:
-            is_past = False
-            continue
-        is_gap = bool(above and row.line.row > above.line.row + 1)
-        stub = next(iter(row.labels.values()), Label())
-        is_past = is_past or is_gap or bool(above and Role.TOTAL in above.roles)
-        is_past &= not any(each.units or each.material for each in row.labels.values())
-        row.is_below_table = is_past
-        row.roles |= stub.roles - _IN_A_NAME if is_past else set()
-        is_pair = len(row.line.having(Kind.NUMBER)) == 1 and (stub.text.endswith(":") or stub.says_quantity)
-        row.is_detached = may_detach and is_pair and (is_gap or bool(above and above.is_detached))
-    _find_metrics(rows)
-    likenesses: dict[object, int] = {}
-    for row in rows:
-        row.parts = tuple([label.part for label in (*row.labels.values(), *row.headings) if label.part])
-        row.date_cell = next((row.line.cells.get(each.at, "") for each in row.periods if each.field != "year"), "")
-        row.likeness = likenesses.setdefault(_what_and_where(row), len(likenesses))
-
-
-def _what_and_where(row: Row) -> tuple[object, ...]:
-    """All that a row can say of its figures' plant, unit, material and measure."""
-    labels = [
-        (column, label.text if column.field == "plant" else label)
-        for column, label in row.labels.items()
-        if (column.field in _NAMING and column not in row.periods) or label.says_what_or_where
-    ]
-    return row.is_detached, row.metric, row.headings, *labels

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from plant_feeds.reading.files import read_sheets
 from plant_feeds.reading.tables.blocks import Block, Records, Vocabulary, read_block
-from plant_feeds.reading.tables.headers import Header, best_header, match_header
+from plant_feeds.reading.tables.headers import Header, best_header, documented_column, match_header
 from plant_feeds.reading.tables.non_data import filled_cells, has_figure, looks_like_data
 from schemas.problems import Finding, Problem, quoted, some
 from schemas.sheets import Cell, Sheet, cell_text
@@ -54,6 +54,7 @@ class TableReader:
         self._row_types = row_types
         self._vocabulary = vocabulary
         self._header = lru_cache(maxsize=256)(self._match)
+        self._is_a_name = lru_cache(maxsize=4096)(self._names_a_column)
 
     def _match(self, cells: tuple[Cell, ...], has_plant: bool) -> Header:
         aliases = self._vocabulary.column_aliases
@@ -64,7 +65,11 @@ class TableReader:
 
     def _may_hold_names(self, row: Sequence[Cell]) -> bool:
         has_words = any(cell and not isinstance(cell, (float, date)) for cell in row)
-        return has_words or any(map(str.isdigit, self._vocabulary.column_aliases))
+        may_have_names = has_words or any(map(str.isdigit, self._vocabulary.column_aliases))
+        return may_have_names and any(map(self._is_a_name, map(cell_text, row)))
+
+    def _names_a_column(self, text: str) -> bool:
+        return any(documented_column(each.table, text, self._vocabulary.column_aliases) for each in self._row_types)
 
     def read(self, path: str, content: bytes, plant: str | None = None) -> TableFile:
         file = self.find_tables(path, content, plant)

@@ -68,6 +68,8 @@ def _split_sign(text: str) -> tuple[int, str]:
 
 
 def parse_number(text: str) -> float | NumberDoubt:
+    if len(text) < 20 and text.isascii() and text.isdecimal():
+        return float(text)
     sign, digits = _split_sign(text)
     if _TWO_WAYS.fullmatch(digits):
         whole, decimal = sign * float(re.sub("[.,]", "", digits)), sign * float(digits.replace(",", "."))
@@ -82,6 +84,6 @@ def parse_number(text: str) -> float | NumberDoubt:
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks that these cells prove."""
-    digits = (_split_sign(text.rstrip("% "))[1] for text in texts)
+    digits = (_split_sign(text.rstrip("% "))[1] for text in texts if not text.isdecimal())
     parsed = (_unsigned(each) for each in digits if not _TWO_WAYS.fullmatch(each))
     return {each[1] for each in parsed if each and each[1]}

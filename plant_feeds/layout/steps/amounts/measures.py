@@ -5,9 +5,9 @@ import re
 from plant_feeds.layout.answers.questions import Asker, Question
 from plant_feeds.layout.figures import Figure, filled, grouped, once_for
 from plant_feeds.layout.labels.label import Label
+from plant_feeds.layout.labels.values import written
 from plant_feeds.layout.labels.words import Role
 from plant_feeds.layout.tables.model import Table
-from plant_feeds.layout.tables.values import written
 from schemas.measures import Measure, scaled
 from schemas.problems import Problem, quoted
 from schemas.text import name_key

@@ -156,9 +156,8 @@ def choose_quantities(table: Table, figures: list[Figure], asker: Asker) -> None
     alike: dict[tuple[tuple[str, bool], ...], list[list[Figure]]] = {}
     for record in grouped(figures, lambda each: (each.row.place, each.column.place)).values():
         if len(record) > 1:
-            alike.setdefault(
-                tuple((each.series or each.column.name, bool(each.left_out)) for each in record), []
-            ).append(record)
+            names = tuple([(each.series or each.column.name, bool(each.left_out)) for each in record])
+            alike.setdefault(names, []).append(record)
     for names, records in alike.items():
         _Rivals(
             [Series(name, list(own)) for (name, _), own in zip(names, zip(*records, strict=True), strict=True)], asker

@@ -8,8 +8,8 @@ from statistics import median
 from plant_feeds.layout.figures import Figure, grouped, live
 from plant_feeds.layout.labels.label import Label
 from plant_feeds.layout.labels.tokens import words
+from plant_feeds.layout.labels.values import agrees, rounding_of
 from plant_feeds.layout.labels.words import Hint, Role
-from plant_feeds.layout.tables.values import agrees, rounding_of
 
 _ROWS_TRIED = 60
 _HEAVIEST_PIECE = 1_350

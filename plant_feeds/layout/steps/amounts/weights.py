@@ -13,11 +13,10 @@ from plant_feeds.layout.steps.amounts.measures import container_of, set_measure,
 from plant_feeds.layout.steps.subjects.unit_matching import fits
 from plant_feeds.layout.tables.model import Table
 from schemas.problems import Problem, quoted
-from schemas.processes import PROCESSES
+from schemas.processes import GAS_COMBUSTION, PROCESSES
 
 _ANSWER = re.compile(r"(\d+(?:\.\d+)?) ?(\D.*?)(?: each)?")
 _IN_A_TITLE = re.compile(r"(\d[\d,]*(?:\.\d+)?) ?(?=lb|kg|pound|gal|l\b)", re.I)
-_GAS = "natural_gas_combustion"
 
 
 class Weight(NamedTuple):
@@ -78,7 +77,7 @@ def _answered(figure: Figure, answer: str, is_count: bool) -> Weight | None:
 def _question(figure: Figure, is_count: bool) -> Question:
     name = (None if is_count else figure.measure) or figure.series or figure.measure or figure.column.name
     code, text = "no_measure", f"Nothing says what {quoted(name)} is measured in."
-    likely = ["Mcf", "ccf", "therm", "MMBtu", "m3"] if figure.process == _GAS else ["lb", "kg"]
+    likely = ["Mcf", "ccf", "therm", "MMBtu", "m3"] if figure.process == GAS_COMBUSTION else ["lb", "kg"]
     likely += ["gal", "L"] if figure.process == "solvent_use" else []
     if is_count:
         of_what = f" of {figure.material}" if figure.material else ""

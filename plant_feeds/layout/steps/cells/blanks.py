@@ -4,8 +4,8 @@ from datetime import date, timedelta
 
 from plant_feeds.layout.answers.questions import HOLD_BACK, Asker, Question
 from plant_feeds.layout.figures import Figure, cells, filled, grouped, leave_out, live
+from plant_feeds.layout.labels.values import Kind, kind_of, means_zero
 from plant_feeds.layout.tables.model import Table
-from plant_feeds.layout.tables.values import Kind, kind_of, means_zero
 from plant_feeds.reading.values.cells import parse_cell
 from schemas.months import add_months
 from schemas.problems import Problem

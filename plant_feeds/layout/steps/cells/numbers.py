@@ -7,9 +7,9 @@ from functools import cache
 from plant_feeds.layout.answers.questions import Asker, Question
 from plant_feeds.layout.figures import Figure, grouped, leave_out, live
 from plant_feeds.layout.labels.label import Label
+from plant_feeds.layout.labels.values import CURRENCY, Kind, marks_of, number_in, written
 from plant_feeds.layout.labels.words import NEVER_THROUGHPUT, Role
 from plant_feeds.layout.tables.model import Column, Table
-from plant_feeds.layout.tables.values import CURRENCY, Kind, marks_of, number_in, written
 from plant_feeds.reading.tables.row_shapes import too_many_cells
 from plant_feeds.reading.values.cells import broken
 from schemas.problems import Problem, quoted
@@ -90,7 +90,7 @@ def _blank_figures(table: Table) -> Iterator[Figure]:
         """The series and the part."""
         above, around = ([each.part for each in own] for own in (column.labels if column else (), table.context.titles))
         part = " ".join(dict.fromkeys(filter(None, (*above, *parts, *around))))
-        return " ".join(filter(None, [metric, column and column.metric])), part or None
+        return " ".join(filter(None, [metric, column.metric if column else ""])), part or None
 
     for row in table.rows:
         cells, words = table.sheet.rows[row.line.row], row.line.words

@@ -2,8 +2,8 @@
 
 from plant_feeds.layout.answers.questions import LEAVE_OUT, Asker, Question
 from plant_feeds.layout.figures import Figure, cells, filled, leave_out, live
+from plant_feeds.layout.labels.values import number_in
 from plant_feeds.layout.tables.model import Table
-from plant_feeds.layout.tables.values import number_in
 from schemas.problems import Problem, quoted
 from schemas.sheets import cell_text
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 from plant_feeds.layout.answers.questions import HOLD_BACK, Asker, Question, digest
 from plant_feeds.layout.figures import Figure, cells, grouped, leave_out, live, number, roles_of
+from plant_feeds.layout.labels.values import agrees
 from plant_feeds.layout.labels.words import Role
-from plant_feeds.layout.tables.values import agrees
 
 _REACH = 20_000
 _MOST_BREAKS = 60

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 
 from plant_feeds.layout.answers.questions import LEAVE_OUT, Asker, Question, digest
 from plant_feeds.layout.figures import Figure, cells, filled, grouped, leave_out, live
+from plant_feeds.layout.labels.values import agrees
 from plant_feeds.layout.labels.words import Role
 from plant_feeds.layout.steps.double_counts.totals import runs_from
 from plant_feeds.layout.tables.model import Table
-from plant_feeds.layout.tables.values import agrees
 from schemas.problems import quoted
 
 _MOST_TRIED = 300
@@ -90,7 +90,9 @@ def find_unnamed_totals(table: Table, figures: list[Figure], asker: Asker) -> No
     for line in grouped(figures, lambda each: each.column).values():
         _leave_out_bare_totals(line)
     counted = [each for each in filled(figures) if each.value]
-    groups = (own for key in _GROUPINGS for own in grouped(counted, key).values() if len(own) > 2)
+    # A sum has the month of one of its parts, so it is never alone in its unit's month.
+    is_crowded = len({(each.plant, each.unit, each.month) for each in counted}) < len(counted)
+    groups = (own for key in _GROUPINGS if is_crowded for own in grouped(counted, key).values() if len(own) > 2)
     suspects = {suspect: own for own in groups if (suspect := _suspect(own))}
 
     def lacks(figure: Figure) -> tuple[str, ...]:

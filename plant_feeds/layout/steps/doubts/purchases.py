@@ -5,6 +5,7 @@ from plant_feeds.layout.figures import Figure, filled, grouped, leave_out, roles
 from plant_feeds.layout.labels.words import Hint, Role
 from plant_feeds.layout.tables.model import Row
 from schemas.problems import quoted
+from schemas.processes import GAS_COMBUSTION
 
 _BY_STOCK = "add the opening stock and subtract the closing"
 
@@ -26,7 +27,7 @@ def check_purchases(figures: list[Figure], asker: Asker) -> None:
     def is_bought(figure: Figure) -> bool:
         is_mute = not any(Hint.QUANTITY in label.hints or label.processes for label in figure.own_labels)
         is_between_stocks = figure.row in stocks and not has_purchases and is_mute
-        return (Role.PURCHASE in figure.roles or is_between_stocks) and figure.process != "natural_gas_combustion"
+        return (Role.PURCHASE in figure.roles or is_between_stocks) and figure.process != GAS_COMBUSTION
 
     for name, own in grouped(filter(is_bought, filled(figures)), lambda each: each.series or "the figures").items():
         options = {"count": "It counts as what was used in the month.", LEAVE_OUT: "Purchases do not count."}

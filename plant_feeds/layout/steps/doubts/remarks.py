@@ -15,9 +15,9 @@ from plant_feeds.layout.labels.remark_words import (
     TAKES_IN,
     bears_on_figures,
 )
+from plant_feeds.layout.labels.values import written
 from plant_feeds.layout.labels.words import FIELDS, Role
 from plant_feeds.layout.tables.model import Table
-from plant_feeds.layout.tables.values import written
 from plant_feeds.reading.tables.non_data import looks_like_data
 from plant_feeds.reading.text.delimited import DELIMITERS
 from schemas.months import add_months
@@ -69,7 +69,8 @@ def _from_then_on(own: list[Figure], figures: list[Figure]) -> list[Figure]:
 def _remarks_on_rows(table: Table, figures: list[Figure], asker: Asker) -> None:
     comments = {place: table.reader.read(look.comment) for place, look in table.sheet.looks.items() if look.comment}
     free = [] if table.has_own_names else [each for each in table.label_columns if each.field in ("note", "kind", None)]
-    for row, own in grouped(figures, lambda each: each.row).items() if free or comments else ():
+    noted = (each for each in figures if comments or not each.row.labels.keys().isdisjoint(free))
+    for row, own in grouped(noted, lambda each: each.row).items() if free or comments else ():
         notes = [
             label
             for column in free

@@ -45,8 +45,15 @@ def _is_general(role: Role, label: Label) -> bool:
     return role in _HARMLESS_IN_A_TITLE or (role is Role.EMISSION and Hint.POLLUTANT not in label.hints)
 
 
+def _has_telling_title(table: Table) -> bool:
+    headings = (label for own in {row.headings for row in table.rows} for label in own)
+    return any(label and label.roles for label in (*headings, *table.context.titles, table.context.file_name))
+
+
 def settle_titles(figures: list[Figure], asker: Asker) -> None:
     """A title may be about the whole workbook, so it rules a table out only where the file has other figures."""
+    if not any(_has_telling_title(table) for table in {each.table for each in figures}):
+        return
     suspects: dict[tuple[Table, Role, Label], list[Figure]] = {}
     plain, likely = set(), set()
     for table, own in grouped(live(figures), lambda each: each.table).items():

@@ -131,6 +131,10 @@ class UnitMatcher:
             units = [each for each in units if each.unit_id in found] or units
         return Match((exact.units[plant],), exact) if exact else self._from_around(figure, units, own)
 
+    @property
+    def labels_met(self) -> set[Label | None]:
+        return {each.label for each in self._found.values()}
+
     def match(self, figure: Figure) -> Match:
         if (units := self._in_force.get((figure.plant, figure.month))) is None:
             units = self._in_force[figure.plant, figure.month] = frozenset(map(id, self.in_force(figure)))

@@ -79,11 +79,11 @@ class UnitFinder:
 
     def _doubly_named(self, figures: list[Figure]) -> set[Label]:
         """Labels that only describe a unit which another label names too, as Strip Mill and Warm-up Mill may."""
-        doubtful = set()
+        doubtful: set[Label] = set()
         counted = (each for each in figures if each.unit and each.value)
+        if not any(label and label.unknown and not label.units for label in self._matcher.labels_met):
+            return doubtful
         for own in grouped(counted, lambda each: (each.plant, each.unit, each.month, each.material)).values():
-            if len(own) < 2:
-                continue
             found = filter(None, (self._matcher.match(each).label for each in own))
             labels = {() if label.units else label.name: label for label in found}
             doubtful |= {each for each in labels.values() if each.unknown and not each.units and len(labels) > 1}

@@ -13,7 +13,7 @@ from plant_feeds.reading.values.dates import is_month
 from plant_feeds.reading.values.numbers import NumberDoubt, decimal_marks, parse_number
 from schemas.measures import is_measure
 from schemas.problems import Problem
-from schemas.sheets import BrokenCell, Cell, MergedCell, cell_text
+from schemas.sheets import Cell, MergedCell, cell_text
 
 CURRENCY = re.compile(r"[A-Z]{0,2}[$€£¥]|\b(?:USD|EUR|GBP|CAD|AUD|MXN|BRL|JPY|PLN|CHF)\b|zł|Kč")
 _DRESSED = re.compile(r"([-+(]?[\d.,' \u00a0\u202f]*\d\)?-?) ?(?:(%)|(\*+)|(\D{1,15}3?))")
@@ -50,6 +50,8 @@ def _is_number(text: str) -> bool:
 @lru_cache(maxsize=65536)
 def written(text: str) -> Written | None:
     if not text or len(text) > 40 or not any(map(str.isdigit, text)):
+        return None
+    if text[0].isalpha() and not CURRENCY.search(text):
         return None
     if _is_number(text):
         return Written(text)
@@ -98,7 +100,7 @@ def number_in(cell: Cell, marks: set[str], delimiter: str | None, country: str |
     """None if the cell holds no number. Raises `Problem` if it can be read two ways."""
     if isinstance(cell, float):
         return cell if math.isfinite(cell) else None
-    if isinstance(cell, (BrokenCell, MergedCell, date)) or not (found := written(cell_text(cell))):
+    if not isinstance(cell, str) or not (found := written(cell_text(cell))):
         return None
     value = parse_number(found.digits)
     return value.settle(marks, delimiter, country) if isinstance(value, NumberDoubt) else value
