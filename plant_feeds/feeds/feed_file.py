@@ -16,7 +16,7 @@ from plant_feeds.feeds.throughput import ThroughputRules
 from plant_feeds.feeds.timing import check_calendar, check_ending
 from plant_feeds.feeds.upgrading import keep_counting
 from plant_feeds.layout.answers.lapsed import answers_of
-from plant_feeds.layout.answers.other_layouts import FormInUse, OtherLayouts, plants_by_form
+from plant_feeds.layout.answers.other_layouts import FormInUse, LayoutIndex, OtherLayouts, plants_by_form
 from plant_feeds.layout.answers.questions import Answers
 from plant_feeds.layout.answers.saved import answers_for
 from plant_feeds.layout.reading import FileTables
@@ -43,6 +43,7 @@ class FeedReader:
         self._registry = registry
         self._tables = TableReader(FEED_ROWS, registry.vocabulary)
         self._finder = TableFinder(registry)
+        self._layouts = LayoutIndex(registry.layouts, self._finder.plants_in)
         self._throughput = ThroughputRules(registry)
 
     def read(
@@ -81,7 +82,7 @@ class FeedReader:
                 self._check_measurements(block)
         blocks: list[Records] = list(file.blocks)
         layout, saved = None, answers_for(self._registry.layouts, path)
-        others, forms = self._other_layouts(path), forms_in(file)
+        others, forms = OtherLayouts(self._layouts, path), forms_in(file)
         # Neither short cut applies saved answers.
         may_have_answers = any(answers_of(form, saved, (), True) or others.fitting(form, own) for form, own in forms)
         is_fast = answers is None and not (saved or may_have_answers) and is_plain(file, self._registry, received_on)
@@ -107,12 +108,9 @@ class FeedReader:
             records.warnings += [*repeats.repeated_rows(records), *repeats.mixed_revisions(records)]
         return replace(hold_back(file, blocks, self._registry, counted), sheets=file.sheets, layout=layout, forms=forms)
 
-    def _other_layouts(self, path: str) -> OtherLayouts:
-        return OtherLayouts(self._registry.layouts, path, self._finder.plants_in)
-
     def layouts_fingerprint(self, path: str, forms: Iterable[FormInUse]) -> str:
         """An answer has only those files read again on which it bears."""
-        bearing = self._other_layouts(path).bearing_on(forms)
+        bearing = OtherLayouts(self._layouts, path).bearing_on(forms)
         return sha256(repr(bearing).encode()) if bearing else ""
 
     def _check_plain_table(self, block: Block) -> None:
@@ -139,7 +137,7 @@ class FeedReader:
         ]
         sheets = [sheet for sheet in sheets if not taken or _has_more_than_titles(sheet, self._registry)]
         return FileTables(
-            *self._finder.find(file.path, sheets), sha256(content), received_on, self._other_layouts(file.path)
+            *self._finder.find(file.path, sheets), sha256(content), received_on, OtherLayouts(self._layouts, file.path)
         )
 
     def _forget_plain_tables(self, file: TableFile, laid_out: FileTables) -> None:

@@ -6,7 +6,7 @@ from datetime import date
 from functools import cached_property
 
 from plant_feeds.layout.answers.lapsed import check_lapsed, with_inherited
-from plant_feeds.layout.answers.other_layouts import OtherLayouts
+from plant_feeds.layout.answers.other_layouts import LayoutIndex, OtherLayouts
 from plant_feeds.layout.answers.questions import Answers, Asker, Form, Question
 from plant_feeds.layout.figures import Figure, leave_out, live
 from plant_feeds.layout.steps.amounts import adjustments, measures
@@ -35,7 +35,7 @@ from plant_feeds.layout.tables.lines import Line
 from plant_feeds.layout.tables.model import Table
 from schemas.sheets import Sheet
 
-_NO_OTHERS = OtherLayouts((), "", lambda _: frozenset())
+_NO_OTHERS = OtherLayouts(LayoutIndex((), lambda _: frozenset()), "")
 
 
 @dataclass

@@ -35,6 +35,7 @@ def saved(seen, known):
     [
         ("feeds/Akorn/*", "akron", "feeds/Akron/log.csv"),
         ("feeds/Lima/*", "akron", "feeds/Akron/log.csv"),
+        ("feeds/Lima/*", "log", "feeds/Akron/log.csv"),
         ("feeds/Akron/*", "mine", "feeds/Akron Plant/log.csv"),
         ("feeds/Akron/*", "akron", "feeds/AKR log.csv"),
         ("feeds/*report*", "report", "feeds/Akron/log.csv"),

@@ -29,9 +29,13 @@ def with_inherited(answers: Answers, present: Collection[Form]) -> Answers:
     return found
 
 
+def form_like(form: Form, answers: Answers, present: Collection[Form]) -> Form | None:
+    return form if form in answers else _earlier_form(form, answers, present)
+
+
 def answers_of(form: Form, answers: Answers, present: Collection[Form], may_differ: bool) -> dict[str, str]:
     """Those for a form, or else for the one that it most likely was; unless it `may_differ`, with the same headers."""
-    known = form if form in answers else _earlier_form(form, answers, present)
+    known = form_like(form, answers, present)
     if known is None or not (may_differ or set(known) == set(form)):
         return {}
     return {key: answer for key, answer in with_inherited(answers, [known])[known].items() if key != _KEY}

@@ -7,9 +7,11 @@ plant's raises nothing.
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import cache
 from pathlib import PurePosixPath
+from typing import NamedTuple
 
-from plant_feeds.layout.answers.lapsed import SAME_ANSWERS, answers_of
+from plant_feeds.layout.answers.lapsed import SAME_ANSWERS, answers_of, form_like
 from plant_feeds.layout.answers.questions import Answers, Asker, Form, Question, with_answer
 from plant_feeds.layout.answers.saved import Layout
 from plant_feeds.layout.figures import Figure, grouped, live
@@ -39,12 +41,40 @@ def _differ(own: list[Figure], other: list[Figure]) -> bool:
     return _outcome(own, in_doubt) != _outcome(other, in_doubt)
 
 
-class OtherLayouts:
-    """The company's layouts, as one file sees them. `plants_in` gives the plants that a path names."""
+class _Owner(NamedTuple):
+    plants: frozenset[str]
+    is_sure: bool
+    """The layout's name and each of its patterns name a plant."""
+    says_plant: bool
+    """It says which plant a file is for, and so may overrule what the file itself says."""
 
-    def __init__(self, layouts: Sequence[Layout], path: str, plants_in: Callable[[str], frozenset[str]]) -> None:
-        self._by_key = {_KEY + layout.path: layout for layout in layouts}
-        self._path, self._plants_in = path, plants_in
+
+class LayoutIndex:
+    """A company's layouts, by the key of the question about each. `plants_in` gives the plants that a path names."""
+
+    def __init__(self, layouts: Sequence[Layout], plants_in: Callable[[str], frozenset[str]]) -> None:
+        self.by_key, self.plants_in = {_KEY + layout.path: layout for layout in layouts}, plants_in
+        self.like = cache(self._like)
+
+    def _owner(self, layout: Layout) -> _Owner:
+        # A layout is named for its first pattern, so its name still tells after a wrong edit.
+        paths = (f"{PurePosixPath(layout.path).stem}/*", *layout.files)
+        named = [self.plants_in(re.sub(r"[*?]", " ", each.replace("\\", "/"))) for each in paths]
+        says_plant = any(key.startswith("plant") for own in layout.answers.values() for key in own)
+        return _Owner(frozenset().union(*named), all(named), says_plant)
+
+    def _like(self, form: Form) -> dict[str, _Owner]:
+        """Those that have this form, or one like it."""
+        return {
+            key: self._owner(each) for key, each in self.by_key.items() if form_like(form, each.answers, ()) is not None
+        }
+
+
+class OtherLayouts:
+    """The company's layouts, as one file sees them."""
+
+    def __init__(self, index: LayoutIndex, path: str) -> None:
+        self._index, self._by_key, self._path = index, index.by_key, path
 
     def _answers(self, key: str, form: Form, forms: Collection[Form], may_differ: bool = True) -> dict[str, str]:
         found = answers_of(form, self._by_key[key].answers, forms, may_differ) if key in self._by_key else {}
@@ -52,26 +82,21 @@ class OtherLayouts:
 
     def fitting(self, form: Form, plants: Collection[str], forms: Collection[Form] = ()) -> dict[str, dict[str, str]]:
         """The answers that may be meant for a table, by the key of their question. `forms` are all the file's."""
-        found = {}
-        for key, layout in self._by_key.items():
-            named = [self._plants_in(re.sub(r"[*?]", " ", each.replace("\\", "/"))) for each in layout.files]
-            # A layout is named for its first pattern, so its name still tells after a wrong edit.
-            owners = self._plants_in(PurePosixPath(layout.path).name).union(*named)
-            filed = self._plants_in(self._path)
-            is_same_plant = not owners.isdisjoint((*plants, *filed))
-            # A layout that says which plant a file is for may overrule what the file itself says.
-            says_plant = any(name.startswith("plant") for own in layout.answers.values() for name in own)
-            is_another_plants = all(named) and not is_same_plant and (filed or (plants and not says_plant))
-            if not (is_another_plants or layout.covers(self._path)):
+        found, alike = {}, self._index.like(form)
+        filed = self._index.plants_in(self._path) if alike else frozenset()
+        for key, owner in alike.items():
+            is_same_plant = not (owner.plants.isdisjoint(plants) and owner.plants.isdisjoint(filed))
+            is_another_plants = owner.is_sure and not is_same_plant and (filed or (plants and not owner.says_plant))
+            if not (is_another_plants or self._by_key[key].covers(self._path)):
                 found[key] = self._answers(key, form, forms, may_differ=is_same_plant)
         return {key: answers for key, answers in found.items() if answers}
 
     def bearing_on(self, in_use: Iterable[FormInUse]) -> list[Layout]:
         """Every layout on which the reading of the file depends."""
-        keys = {key for form, plants in in_use for key in self.fitting(form, plants)}
-        covering = [each for each in self._by_key.values() if each.covers(self._path)]
-        keys.update(key for each in covering for own in each.answers.values() for key in own)
-        return [each for key, each in self._by_key.items() if key in keys or each in covering]
+        keys = {key for key, each in self._by_key.items() if each.covers(self._path)}
+        keys |= {name for key in keys for own in self._by_key[key].answers.values() for name in own}
+        keys |= {key for form, plants in in_use for key in self.fitting(form, plants)}
+        return [each for key, each in self._by_key.items() if key in keys]
 
     def with_borrowed(self, answers: Answers, forms: Collection[Form]) -> Answers:
         """The file's own answers, over those of the layouts that were said to apply to it."""
