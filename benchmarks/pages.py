@@ -1,6 +1,7 @@
 """Times the staff pages on a company that large_company.py wrote and `run` has published. Dagster is not started."""
 
 import argparse
+import os
 import socket
 import statistics
 import time
@@ -25,14 +26,19 @@ class NoRuns(Runs):
         return None, None
 
 
-def report(name: str, ask: Callable[[], httpx.Response]) -> None:
-    times = []
-    for _ in range(6):
-        wall, processor = time.perf_counter(), time.process_time()
-        ask().raise_for_status()
-        times.append((time.perf_counter() - wall, time.process_time() - processor))
-    wall, processor = (statistics.median(each) for each in zip(*times[1:], strict=True))
-    print(f"{name:40} {wall:5.2f} s, {processor:5.2f} s of processor; the first {times[0][1]:5.2f} s of processor")
+def timed(ask: Callable[[], httpx.Response]) -> tuple[float, float]:
+    wall, processor = time.perf_counter(), time.process_time()
+    ask().raise_for_status()
+    return time.perf_counter() - wall, time.process_time() - processor
+
+
+def until_quiet() -> float:
+    """Waits while the server works ahead, and returns the processor time that this took."""
+    start, last = time.process_time(), -1.0
+    while time.process_time() - last > 0.02:
+        last = time.process_time()
+        time.sleep(1)
+    return time.process_time() - start
 
 
 if __name__ == "__main__":
@@ -42,11 +48,21 @@ if __name__ == "__main__":
     site = Site(folder, Access(), NoRuns("", {}), 3000)
     address = f"http://127.0.0.1:{listener.getsockname()[1]}"
     with serving(site, listener), httpx.Client(base_url=address, follow_redirects=True, timeout=300) as client:
+        print(f"Working ahead at the start took {until_quiet():.2f} s of processor.")
         with site.published() as store:
             limit = store.value("SELECT min(limit_id) FROM limit_status WHERE plant_id = $plant", plant=PLANT)
-        for page in [*PAGES, f"/limit?plant={PLANT}&limit={limit}"]:
-            report(page, partial(client.get, page))
         correction = max((folder / "feeds" / PLANT).iterdir()).read_bytes().replace(b",lb", b"0,lb", 1)
-        report("a file's preview", partial(client.post, "/send", files={"files": ("correction.csv", correction)}))
+        asks = {page: partial(client.get, page) for page in [*PAGES, f"/limit?plant={PLANT}&limit={limit}"]}
+        asks["a file's preview"] = partial(client.post, "/send", files={"files": ("correction.csv", correction)})
+        first = {name: timed(ask)[1] for name, ask in asks.items()}
+        print(f"{'Seconds':32}{'warm':>6}{'of processor':>14}{'first visit':>13}{'just after a run':>18}")
+        for name, ask in asks.items():
+            for upload in (uploads := Uploads(folder)).waiting(FEED):
+                uploads.discard(upload)
+            wall, processor = (statistics.median(each) for each in zip(*(timed(ask) for _ in range(5)), strict=True))
+            os.utime(site.company.published)  # as a run leaves it, and before the server has worked ahead
+            after = timed(ask)[1]
+            print(f"{name:32}{wall:6.2f}{processor:14.2f}{first[name]:13.2f}{after:18.2f}")
+            until_quiet()
     for upload in (uploads := Uploads(folder)).waiting(FEED):
         uploads.discard(upload)

@@ -3,7 +3,7 @@
 import socket
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 import uvicorn
 from starlette.applications import Starlette
@@ -12,12 +12,12 @@ from starlette.responses import Response
 from starlette.routing import Mount
 from starlette.staticfiles import StaticFiles
 
-from rubber_pipelines.pages import plants
 from rubber_pipelines.pages.guard import Guard
 from rubber_pipelines.pages.rendering import render
 from rubber_pipelines.pages.site import Site
 from rubber_pipelines.pages.views import close, downloads, figures, files, plant, send, set_up, this_month
 from rubber_pipelines.pages.visit import NotFound, Visit, route
+from rubber_pipelines.pages.warming import keep_warm
 
 
 def _report_style(_: Visit) -> Response:
@@ -43,17 +43,6 @@ def build_app(site: Site) -> Starlette:
     return app
 
 
-def _work_ahead(site: Site, has_stopped: threading.Event) -> None:
-    """So that nobody waits for a page after a run."""
-    state: object = ()
-    while not has_stopped.wait(1):
-        with suppress(Exception):  # the page that needs it says what is wrong
-            if state != (state := site.published_state()):
-                site.registry()
-                site.kept(plants.month_states)
-                site.kept(plants.trends)
-
-
 @contextmanager
 def serving(site: Site, listener: socket.socket) -> Iterator[threading.Thread]:
     config = uvicorn.Config(
@@ -62,10 +51,12 @@ def serving(site: Site, listener: socket.socket) -> Iterator[threading.Thread]:
     server, has_stopped = uvicorn.Server(config), threading.Event()
     thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
     thread.start()
-    threading.Thread(target=_work_ahead, args=(site, has_stopped), daemon=True).start()
+    warming = threading.Thread(target=keep_warm, args=(site, has_stopped), daemon=True)
+    warming.start()
     try:
         yield thread
     finally:
         server.should_exit = True
         has_stopped.set()
         thread.join(10)
+        warming.join(10)

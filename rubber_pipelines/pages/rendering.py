@@ -54,5 +54,10 @@ def _environment() -> Environment:
     return pages
 
 
+def compile_templates() -> None:
+    for name in _environment().list_templates():
+        _environment().get_template(name)
+
+
 def render(template: str, values: Mapping[str, Any]) -> str:
     return _environment().get_template(template).render(values)

@@ -23,6 +23,7 @@ class Site:
     def __init__(self, folder: Path, access: Access, runs: Runs, dagster: str | int) -> None:
         """`dagster` is the address of Dagster's UI, or its port under the host name by which the pages are reached."""
         self.folder, self.access, self.runs, self.dagster = folder, access, runs, dagster
+        self.open_visits = 0
         self._kept: dict[object, tuple[object, Any]] = {}
         self._locks: dict[object, threading.Lock] = {}
 

@@ -107,6 +107,7 @@ def attachment(name: str, content: bytes) -> Response:
 def route(path: str, view: Callable[[Visit], Response], method: str = "GET", takes_files: bool = False) -> Route:
     async def endpoint(request: Request) -> Response:
         visit = Visit(request.app.state.site, request, request.query_params)
+        visit.site.open_visits += 1  # only on the server's one loop, so it needs no lock
         try:
             if method == "POST":
                 visit.fields = await read_form(request, takes_files)
@@ -116,6 +117,7 @@ def route(path: str, view: Callable[[Visit], Response], method: str = "GET", tak
         except Exception as error:
             return visit.problem(error)
         finally:
+            visit.site.open_visits -= 1
             if isinstance(visit.fields, FormData):
                 await visit.fields.close()
 

@@ -27,20 +27,20 @@ _WITHDRAWN = """
 """
 
 
-def _all_files(store: Store) -> dict[int, dict[str, Any]]:
+def all_files(store: Store) -> dict[int, dict[str, Any]]:
     return {each["version_id"]: each for each in store.dicts(sql_file(__package__, "files"))}
 
 
 def archived(site: Site, version: int) -> tuple[dict[str, Any], bytes]:
     """Its bytes come from the archive by their hash, so no request names a path."""
-    if not (file := site.kept(_all_files).get(version)):
+    if not (file := site.kept(all_files).get(version)):
         raise NotFound("There is no such file.")
     return file, Blobs(site.company.archive).read(file["sha256"])
 
 
 def files_page(visit: Visit) -> Response:
     words, plant, month = visit.text("find").casefold(), visit.text("plant"), visit.month()
-    files = visit.site.kept(_all_files).values()
+    files = visit.site.kept(all_files).values()
     found = [
         each
         for each in files
@@ -73,7 +73,7 @@ def file_page(visit: Visit) -> Response:
     site, version = visit.site, visit.number("version")
     file, content = archived(site, version)
     path, sheets = file["source_file"], _sheets(file["source_file"], content)
-    versions = [each for each in site.kept(_all_files).values() if each["file_id"] == file["file_id"]]
+    versions = [each for each in site.kept(all_files).values() if each["file_id"] == file["file_id"]]
     with site.published() as store:
         marks = {(sheet, cell): CellUse(COUNTED, why) for sheet, cell, why in store.tuples(_COUNTED, version=version)}
         query = "FROM findings WHERE source_file = $path OR (code = 'conflict' AND contains(message, $path))"
