@@ -13,7 +13,6 @@ Parts = list[tuple[str, str | None]]
 """Pieces of a line, each with the address that it links to."""
 _REGISTRY_ROW = r"(?P<file>registry/[^\s,]+)(?:, sheet (?P<sheet>[^,]+))?,? row (?P<row>\d+)"
 _MONTH = re.compile(r"(?:\+ )?(\d{4}-\d\d)  ((?!before).*)")
-_CODE = re.compile(r"(?<![\w/.-])[a-z]+(?:_[a-z]+)+(?![\w/.-])")
 
 
 def cell_url(row: Mapping[str, Any]) -> str:
@@ -45,9 +44,7 @@ class Linker:
             parts += [(text[start : found.start()], None), (found[0], address)]
             start = found.end()
         parts.append((text[start:], None))
-        return [
-            (each if link else _CODE.sub(lambda code: code[0].replace("_", " "), each), link) for each, link in parts
-        ]
+        return parts
 
     def _line(self, line: str, month_url: Callable[[str], str]) -> tuple[int, Parts]:
         if month := _MONTH.fullmatch(line.strip()):

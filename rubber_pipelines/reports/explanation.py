@@ -133,7 +133,7 @@ class _Explanation:
         series, limit = self.series, self.limit
         lines = self.lines(series.units, limit.material_ids)
         if series.rules or series.is_quantity or limit.is_from_contents:
-            yield f"\nThe rows of {month:%Y-%m}"
+            yield f"\nThe rows of {month:%B %Y}"
             yield from lines.throughput(month) if limit.pollutant != HOURS else ()
             yield from self._contents(month) if limit.is_from_contents and not series.rules else ()
         else:

@@ -118,6 +118,18 @@ def crossing(row: Headroom) -> str:
     return f"not in {HORIZON_MONTHS} months" if row.is_projected and row.is_complete else "unknown"
 
 
+def outlook(row: Headroom) -> str:
+    """`crossing` as a sentence."""
+    if row.crossing_month:
+        return (
+            "At the recent rate it is crossed in "
+            f"{row.crossing_month:%B %Y}{'' if row.is_complete else ', by estimate'}."
+        )
+    if row.is_projected and row.is_complete:
+        return f"At the recent rate it is not crossed within {HORIZON_MONTHS} months."
+    return "When it may be crossed is not known."
+
+
 def span(row: Headroom) -> str:
     """The time that the room is for."""
     if row.period != "calendar_year":

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
+from rubber_pipelines.reports.names import basis_words, method_words, words
 from rubber_pipelines.reports.usual_masses import UsualMasses
+from schemas.measures import label
 from schemas.problems import place, some
 from schemas.storage.store import Store
 from schemas.tables.limits import ids
@@ -17,7 +19,13 @@ _WANTED = """
     QUALIFY $all OR list_has_any($names, [pollutant_id, hap_group]) OR other_groups IS NOT NULL
         OR row_number() OVER (PARTITION BY unit_id, material_id) = 1
 """
-_MARKS = ("below_detection", "after_control", "derived", "fallback", "partial_hap")
+_MARKS = {
+    "is_below_detection": "below detection",
+    "is_after_control": "after control",
+    "is_derived": "derived",
+    "is_fallback": "a fallback",
+    "is_partial_hap": "partial list of HAP",
+}
 
 
 def exact(value: float | None) -> str:
@@ -60,7 +68,7 @@ class LineSteps:
 
     def conversion(self, line: Line) -> str:
         size, unit = self._activity(line)
-        steps = [f"{show(line['quantity'], 12)} {line['unit']}"]
+        steps = [f"{show(line['quantity'], 12)} {label(line['unit'])}"]
         steps += [show(line["unit_conversion"] / size, 10)] * (line["unit"] != unit)
         steps += [f"{exact(line['rubber_fraction'])} rubber"] * (line["rubber_fraction"] != 1)
         result = f" = {exact(line['activity'] / size)} {unit}" * (len(steps) > 1)
@@ -74,8 +82,9 @@ class LineSteps:
         activity = exact(line["activity"] / self._activity(line)[0])
         name = line["pollutant_id"] if line["is_total"] else line["name"]
         yield f"{name}: {activity} x {self._factor(line, 7)} = {self._mass(line['uncontrolled_kg'])} uncontrolled"
-        marks = [mark for mark in _MARKS if line[f"is_{mark}"]]
-        about = [line["published_factor"], line["method"], line["factor_basis"], line["reference"], *marks]
+        marks = [mark for flag, mark in _MARKS.items() if line[flag]]
+        kind = dict.fromkeys([method_words([line["method"]]), basis_words(line["factor_basis"])])
+        about = [label(line["published_factor"] or ""), *kind, line["reference"], *marks]
         yield f"  factor: {', '.join(filter(None, about))}"
         yield f"  source: {line['citation']}" + (f"; rating {line['rating']}" if line["rating"] else "")
         if notes := " ".join(filter(None, [line["adjustment_reason"], line["factor_note"]])):
@@ -100,7 +109,8 @@ class LineSteps:
         )
 
     def _row_steps(self, line: Line, species: list[Line]) -> Iterator[str]:
-        what = ", ".join(filter(None, [line["unit_id"], line["process"], line["variant"], line["material_id"]]))
+        kind = [words(line["process"] or ""), words(line["variant"] or "")]
+        what = ", ".join(filter(None, [line["unit_id"], *kind, line["material_id"]]))
         yield f"\n{what}: {self._mass(line['emitted_kg'])}"
         yield f"  from {source_of(line)} (sha256 {line['sha256'][:12]})"
         yield f"  {self.conversion(line)}"
@@ -122,7 +132,7 @@ class LineSteps:
         own = [
             line for line in lines if {line["pollutant_id"], line["hap_group"], *ids(line["other_groups"])} & {*names}
         ]
-        yield f"\nThe lines of {month:%Y-%m}" + ("" if own else ": none")
+        yield f"\nThe lines of {month:%B %Y}" + ("" if own else ": none")
         for line in own:
             yield from self._row_steps(line, species[_row_key(line)] if line["pollutant_id"] == "HAP" else [])
         everywhere, found = ({line["unit_id"] or "the facility" for line in each} for each in (lines, own))

@@ -21,6 +21,16 @@ _METHODS = {
     "monitor": "continuous monitor",
     "none": "no factor",
 }
+_BASES = {
+    "process_mean": "mean for the process",
+    "process_maximum": "maximum for the process",
+    "contents": "the material's content",
+    "sum_of_species": "from the species",
+    "speciation": "share of a total",
+    "unit": "for this unit",
+    "plant": "for this plant",
+    "company": "for the company",
+}
 _VARIANTS = {"mechanical_filled_dcpd": "mechanical, filled DCPD"}
 
 
@@ -31,6 +41,10 @@ def words(code: str) -> str:
 def method_words(methods: Iterable[str]) -> str:
     """A total's method is those of its species, with + between."""
     return ", ".join(sorted({_METHODS.get(each, words(each)) for method in methods for each in method.split("+")}))
+
+
+def basis_words(factor_basis: str) -> str:
+    return _BASES.get(factor_basis) or words(factor_basis)
 
 
 def month_spans(months: Iterable[date]) -> str:

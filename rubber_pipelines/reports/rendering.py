@@ -1,12 +1,26 @@
 """The templates' environment. Whatever a user typed is escaped."""
 
+import re
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from rubber_pipelines.reports import limit_wording
 from schemas.measures import label
+from schemas.tables.feeds import FEED_ROWS
+from schemas.tables.registry import REGISTRY_ROWS
 from schemas.text import show
+
+_COLUMNS = {name for row in (*FEED_ROWS, *REGISTRY_ROWS) for name in row.table.names}
+_ABOUT_A_CELL = re.compile(r"(\w+)(?: (is|holds) |: | (?='))")
+
+
+def in_words(message: str) -> str:
+    """A problem with one cell starts with the bare name of its column."""
+    found = _ABOUT_A_CELL.match(message)
+    if not (found and found[1] in _COLUMNS):
+        return message
+    return f"The column {message}" if found[2] else f"In the column {found[1]}: {message[found.end() :]}"
 
 
 @cache
@@ -18,6 +32,11 @@ def environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"show": show, "label": label, "month": lambda month: f"{month:%b %Y}" if month else ""}
+    templates.filters |= {
+        "show": show,
+        "in_words": in_words,
+        "label": label,
+        "month": lambda month: f"{month:%b %Y}" if month else "",
+    }
     templates.globals["wording"] = limit_wording
     return templates

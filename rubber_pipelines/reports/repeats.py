@@ -21,7 +21,8 @@ def said_once(findings: Iterable[Finding]) -> list[Finding]:
     said = []
     for first, *rest in by_code.values():
         places = some(dict.fromkeys(filter(None, map(_place, rest))), 3)
-        more = f" And {len(rest):,} more of this kind{f' ({places})' * bool(places)}, in the table findings."
+        places *= places != _place(first)
+        more = f" And {len(rest):,} more of this kind{f' ({places})' * bool(places)}."
         said.append(replace(first, message=first.message + more * bool(rest)))
     return said
 

@@ -17,7 +17,7 @@ def apply_workbook(company: Company, name: str, content: bytes, token: str | Non
             )
         if review.written and token not in (None, review.token):
             raise UserError(
-                "Someone changed the registry while you were looking, so what you saw may no longer hold. Nothing "
+                "Someone changed the set-up while you were looking, so what you saw may no longer hold. Nothing "
                 "was changed. Send the same workbook again: their changes will be kept."
             )
         try:
@@ -26,7 +26,8 @@ def apply_workbook(company: Company, name: str, content: bytes, token: str | Non
                 change_registry(company.folder, review.written, review.removed, review.token[:6])
         except OSError as error:
             raise UserError(
-                f"The registry cannot be written ({error.strerror}). Nothing was changed. Close any program that has "
+                f"The folder registry/ cannot be written ({error.strerror}). Nothing was changed. "
+                "Close any program that has "
                 "one of its files open, or mend the folder's permissions."
             ) from None
     return review

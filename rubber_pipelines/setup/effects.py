@@ -11,6 +11,7 @@ from plant_feeds.archive.inputs import Arrivals
 from plant_feeds.archive.ledger import utc_now
 from rubber_pipelines.company import Company
 from rubber_pipelines.product import change_since
+from rubber_pipelines.reports.names import month_spans
 from rubber_pipelines.run.dry_run import dry_run
 from rubber_pipelines.setup.review import Review
 from rubber_pipelines.warehouse.publishing import read_published
@@ -28,7 +29,7 @@ Key = tuple[str, str, date]
 
 
 def _span(first: date, last: date) -> str:
-    return f"{first:%Y-%m}" if first == last else f"{first:%Y-%m} to {last:%Y-%m}"
+    return f"{first:%b %Y}" if first == last else f"{first:%b %Y} to {last:%b %Y}"
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class TotalChange:
         total = f"goes from {before} to {after}" if digits else f"stays at {after}, though its parts move"
         closed = f", {self.closed_months} of them closed" if self.closed_months else ""
         return (
-            f"{self.plant_id} {self.pollutant_id}: the 12-month total at {self.last_month:%Y-%m} {total}. Figures "
+            f"{self.plant_id} {self.pollutant_id}: the 12-month total through {self.last_month:%B %Y} {total}. Figures "
             f"change in {counted(self.months, 'month')} ({_span(self.first_month, self.last_month)}){closed}."
         )
 
@@ -165,7 +166,7 @@ def _compare(before: _Outcome, after: _Outcome, effects: Effects) -> None:
         )
     if closed := sorted(after.closed.intersection(month for months in moved.values() for month in months)):
         effects.notes.append(
-            f"Closed months are affected ({some(f'{each:%Y-%m}' for each in closed)}). What was closed stays on "
+            f"Closed months are affected ({month_spans(closed)}). What was closed stays on "
             "record, and the change is listed as a restatement. If it began in a later month, end the old row "
             "(column last_month) and add a new one that starts then (column first_month)."
         )
@@ -178,7 +179,7 @@ def effects_of(company: Company, review: Review) -> Effects:
         before = _outcome(company, {}, [])
     except UserError:
         before = _Outcome()
-        effects.notes.append("The registry as it stands gives no figures, so there are none to compare with.")
+        effects.notes.append("The set-up as it stands gives no figures, so there are none to compare with.")
     _compare(before, after, effects)
     known = {(each.code, each.where) for each in before.errors}
     effects.held_back = [each for each in after.errors if (each.code, each.where) not in known]

@@ -45,7 +45,7 @@ def _said(grid: Grid, line: Line) -> str:
 def _difference(grid: Grid, old: Line, new: Line) -> str:
     before, after = old.texts, new.texts
     return "; ".join(
-        f"{grid.headings.get(name) or name.strip('#0123456789')} from {before.get(name, 'blank')} to "
+        f"column {grid.headings.get(name) or name.strip('#0123456789')} from {before.get(name, 'blank')} to "
         f"{after.get(name, 'blank')}"
         for name in after | before
         if before.get(name) != after.get(name)

@@ -98,9 +98,7 @@ def review_workbook(company: Company, name: str, content: bytes) -> Review:
         review.notes.append("This workbook was not downloaded here, so each of its sheets replaces its table whole.")
     if kept := {row_type: each for row_type, each in merged.items() if each.grid != checked.grids[row_type]}:
         rows = "; ".join(f"{each.grid.name}: {some(each.kept) or 'its titles'}" for each in kept.values())
-        review.notes.append(
-            f"The registry has changed since this workbook was downloaded. Those changes stay ({rows})."
-        )
+        review.notes.append(f"The set-up has changed since this workbook was downloaded. Those changes stay ({rows}).")
         # Rendering a sheet anew mends its header and gives its stray cells a heading, which the sender must still see.
         findings += [each for each in checked.examined.findings if each.code in ("no_heading", "ambiguous_header")]
         joined = {row_type: each.grid.as_sheet(sent.sheets[row_type].name) for row_type, each in kept.items()}
@@ -116,5 +114,5 @@ def review_workbook(company: Company, name: str, content: bytes) -> Review:
     if not review.problems:
         _plan_files(review, current, checked, tables)
     if not (tables or review.problems):
-        review.notes.append("The workbook says what the registry says already. There is nothing to apply.")
+        review.notes.append("The workbook says what is set up already. There is nothing to apply.")
     return review

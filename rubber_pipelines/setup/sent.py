@@ -73,7 +73,12 @@ def read_sent(name: str, content: bytes, compound_labels: dict[str, str]) -> Sen
                 message = f"Only the sheet {table} is read. Put these rows there, or give this sheet an unlike name."
                 note(sheet.name, "unknown_table", message)
             else:
-                note(sheet.name, "unknown_table", "This is no registry table. It is neither read nor kept.", "warning")
+                note(
+                    sheet.name,
+                    "unknown_table",
+                    "This sheet is no part of the set-up. It is neither read nor kept.",
+                    "warning",
+                )
     if not sent.sheets:
         raise UserError(
             f"{name} is not the set-up workbook: it has no sheet named plants, units or after another table. "

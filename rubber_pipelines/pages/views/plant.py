@@ -10,7 +10,6 @@ from rubber_pipelines.pages.movement import compared_months, moves
 from rubber_pipelines.pages.visit import NotFound, Visit, route
 from rubber_pipelines.reports.plant_pages import page_path, plant_charts
 from rubber_pipelines.reports.plant_status import PlantStatus
-from rubber_pipelines.reports.repeats import said_once
 from schemas.months import add_months, month_range
 from schemas.pollutants import HEADLINE
 from schemas.problems import quoted
@@ -18,7 +17,8 @@ from schemas.storage.store import Store
 
 _EMITTED = """
     SELECT pollutant_id, name FROM pollutants
-    SEMI JOIN (FROM monthly_emissions WHERE plant_id = $plant AND emitted_kg > 0) USING (pollutant_id) ORDER BY name
+    SEMI JOIN (FROM monthly_emissions WHERE plant_id = $plant AND emitted_kg > 0) USING (pollutant_id)
+    ORDER BY lower(name)
 """
 _RESTATED = """
     SELECT closed_rolling_kg, current_rolling_kg, cause FROM restatements
@@ -86,7 +86,7 @@ def plant_page(visit: Visit) -> Response:
         pollutant=pollutant,
         names=site.kept(pollutant_names),
         charts=plant_charts(status, *site.kept(plants.trends)),
-        warnings=said_once(each for each in states.warnings if each.plant_id == plant),
+        warnings=[each for each in states.warnings if each.plant_id == plant],
         own_page=own_page.relative_to(site.company.reports).as_posix() if own_page.exists() else None,
         **values,
     )

@@ -5,7 +5,7 @@ from collections import defaultdict
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from rubber_pipelines.reports.names import method_words, month_spans, words
+from rubber_pipelines.reports.names import basis_words, method_words, month_spans
 from rubber_pipelines.reports.printed_sheets import PrintedSheet
 from rubber_pipelines.reports.record_sheets.record import Record
 from schemas.measures import label
@@ -13,16 +13,6 @@ from schemas.problems import some
 from schemas.text import show
 
 Row = dict[str, Any]
-_BASES = {
-    "process_mean": "mean for the process",
-    "process_maximum": "maximum for the process",
-    "contents": "the material's content",
-    "sum_of_species": "from the species",
-    "speciation": "share of a total",
-    "unit": "for this unit",
-    "plant": "for this plant",
-    "company": "for the company",
-}
 _UNDETECTED = "not detected"
 _MOST_FACTORS = 24
 """Of one unit and pollutant. A monitor may give one for every hour."""
@@ -52,7 +42,7 @@ def factor_text(published: str | None) -> str:
 
 
 def _basis(row: Row) -> str:
-    method, basis = method_words([row["method"]]), _BASES.get(row["factor_basis"], words(row["factor_basis"]))
+    method, basis = method_words([row["method"]]), basis_words(row["factor_basis"])
     is_plain = row["factor_basis"] in ("sum_of_species", "contents", "speciation", "process_mean")
     parts = [basis] if is_plain else [method] if basis in ("measurement", "equation", method) else [method, basis]
     parts += [row["reference"], "after control" * row["is_after_control"]]

@@ -7,7 +7,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from tests.pages_support import links, words
-from tests.support import Folder
+from tests.support import HEADER, Folder
 
 
 @pytest.fixture(scope="module")
@@ -77,6 +77,22 @@ def test_a_close_whose_workbooks_are_gone_gives_them_as_they_were_closed(serve, 
     again = next(each for each in links(pages.get("/close")) if "edition=1" in each)
     assert cells_of(pages.get(again).content) == signed != cells_of(pages.get("/records?month=2025-01").content)
     assert pages.get("/records?month=2025-01&edition=2").status_code == 404
+
+
+def test_a_cure_names_its_column_as_the_workbook_does_and_an_id_stays_as_typed(serve, tmp_path):
+    company = Folder(tmp_path / "own").registry(
+        plants="plant_id,name,country,first_month\nP,Akron,AU,2025-01\n",
+        units="plant_id,unit_id,process\nP,old_press,platen_press_curing\n",
+        limits="limit_id,plant_id,pollutant,period,limit,limit_unit,comparator\nCap,P,VOC,rolling_12,9,tonne,<\n",
+    )
+    company.feed("P,2025-01,old_press,,1000,short_ton")
+    pages = serve(company.run("2025-01"), "2025-01")
+    text = words(pages.get("/limit?plant=P&limit=Cap"))
+    assert "mark the plant as new (set-up sheet plants, column is_new_plant)" in text
+    assert set(re.findall(r"\w+_\w+", text)) == {"is_new_plant", "old_press"}
+    assert "In the column quantity: 'lots'" in words(
+        pages.send_files({"a.csv": f"{HEADER}P,2025-02,old_press,,lots,kg"})
+    )
 
 
 def test_a_broken_registry_is_explained_on_each_page_that_needs_it(serve, tmp_path):

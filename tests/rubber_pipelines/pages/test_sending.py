@@ -102,9 +102,7 @@ def test_an_answer_that_changes_an_earlier_file_shows_its_totals_before_and_afte
     assert company.command("withdraw", "feeds/akron/november.csv", "--reason", "Wrong", "--by", "Pat").status == 0
     first = pages.choose(pages.send_files({"february.csv": UNCLEAR.format("2025-02", 900)}), "MIX")
     assert "also change how 1 earlier file is read, for Dec 2024." in words(first)
-    assert "december.csv: 1 total, Dec 2024 Unit Month Now With your answers MIX Dec 2024 held back 800 kg" in words(
-        first
-    )
+    assert "Now With your answers december.csv MIX Dec 2024 held back 800 kg" in words(first)
     pages.confirm(first)
     assert counted(company) == JANUARY | {("P", "MIX", 12): 800, ("P", "MIX", 2): 900}
     question = next(name for name in first.url.params if name.startswith("a-"))

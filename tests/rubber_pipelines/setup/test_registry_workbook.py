@@ -100,7 +100,7 @@ def round_trip(place, resave):
     rows = {"plants": 4, **dict.fromkeys(("units", "controls", "materials", "contents", "limits"), 2)}
     content = edited(registry_workbook(company), change={(name, row): {"remark": "seen"} for name, row in rows.items()})
     review = apply_workbook(company, "s.xlsx", resave(content), None)
-    assert [each.detail for each in review.changes] == ["remark from blank to seen"] * 6
+    assert [each.detail for each in review.changes] == ["column remark from blank to seen"] * 6
     assert meaning(company) == before
     saved = {name: list(csv.reader(io.StringIO(text.decode("utf-8-sig")))) for name, text in files(folder).items()}
     assert saved["plants.csv"][0] == ["Our plants", *saved["plants.csv"][0][1:]]
