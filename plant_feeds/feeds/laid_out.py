@@ -8,7 +8,7 @@ from plant_feeds.layout.figures import Figure, cells, grouped, live
 from plant_feeds.layout.reading import FileTables, Reading
 from plant_feeds.layout.steps.amounts import running
 from plant_feeds.layout.steps.cells import blanks
-from plant_feeds.layout.steps.dates import spans
+from plant_feeds.layout.steps.dates import out_of_time, spans
 from plant_feeds.layout.tables.model import Table, column_letters
 from plant_feeds.reading.tables.blocks import Records
 from plant_feeds.reading.tables.table_file import TableFile
@@ -20,9 +20,9 @@ _CURE = "Answer it on the Send files page, or with `rubber-pipelines layout`."
 _CELLS_REREAD = 20_000
 """Each answer's total takes another reading, so a large file's findings go without."""
 _SAID_ALOUD = {
-    blanks.TYPED_AHEAD: ("future_zeros", "The zeros for {months} lie ahead and were not counted."),
-    blanks.NOT_YET: ("future_month", "The figures for {months} lie ahead and were not counted."),
-    blanks.OUTSIDE_RECORDS: (
+    out_of_time.TYPED_AHEAD: ("future_zeros", "The zeros for {months} lie ahead and were not counted."),
+    out_of_time.NOT_YET: ("future_month", "The figures for {months} lie ahead and were not counted."),
+    out_of_time.OUTSIDE_RECORDS: (
         "outside_life",
         "The figures for {months} are outside the plant's records, and do not count.",
     ),

@@ -9,8 +9,8 @@ from typing import Any
 from plant_feeds.layout.answers.other_layouts import FormInUse
 from plant_feeds.layout.labels.words import Role
 from plant_feeds.layout.steps.amounts.running import only_rises
-from plant_feeds.layout.steps.cells.blanks import current_month
 from plant_feeds.layout.steps.dates.date_checks import days_look_like_years, look_swapped, odd_one_out, shifted_to
+from plant_feeds.layout.steps.dates.out_of_time import current_month
 from plant_feeds.layout.steps.double_counts.unnamed_totals import sum_among
 from plant_feeds.layout.steps.doubts.jumps import FAR, FAR_BELOW
 from plant_feeds.layout.tables.finder import TableFinder

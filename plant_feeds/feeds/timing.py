@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from plant_feeds.layout.steps.cells.blanks import current_month
+from plant_feeds.layout.steps.dates.out_of_time import current_month
 from plant_feeds.reading.tables.blocks import Records
 from schemas.problems import Problem
 from schemas.sheets import cell_text

@@ -18,6 +18,7 @@ from plant_feeds.layout.steps.cells import blanks
 from plant_feeds.layout.steps.cells.numbers import make_figures, quantity_question
 from plant_feeds.layout.steps.cells.reading_pairs import subtract_readings
 from plant_feeds.layout.steps.cells.struck import check_struck
+from plant_feeds.layout.steps.dates import out_of_time
 from plant_feeds.layout.steps.dates.date_checks import check_dates, forget_lone_days, leave_out_daily_rates
 from plant_feeds.layout.steps.dates.months import MonthFinder
 from plant_feeds.layout.steps.dates.spans import place_spans
@@ -101,7 +102,7 @@ class FileTables:
         adjustments.adjust(figures, asker)
         figures = place_spans(figures, asker)
         blanks.settle_blanks(table, figures, asker)
-        blanks.check_calendar(table, figures, self.received_on, asker)
+        out_of_time.check_calendar(table, figures, self.received_on, asker)
         remarks.check_remarks(table, figures, [" ".join(line.texts) for _, line in self.loose], asker)
         return figures
 

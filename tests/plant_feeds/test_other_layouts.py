@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from plant_feeds.feeds.feed_file import FeedReader
 from plant_feeds.layout.answers.saved import read_layout
 from tests.plant_feeds.layout_support import COMPANY, codes, look, totals
 
@@ -89,6 +90,20 @@ def test_a_plants_form_may_change_along_with_its_folder():
 def test_another_plants_layout_or_one_that_would_change_nothing_raises_nothing(layouts, expected):
     seen = look(LOG, known=company(*layouts))
     assert (codes(seen), totals(seen)) == (set(), expected)
+
+
+@pytest.mark.parametrize(
+    ("other", "is_read_again"),
+    [
+        (layout("feeds/Old/*", name="old"), True),
+        (layout("feeds/Lima/*", name="lima"), False),
+        (layout("feeds/Old/*", name="old", content="Day,Gas"), False),
+    ],
+)
+def test_a_new_layout_has_only_the_files_that_it_fits_read_again(other, is_read_again):
+    path, forms = "feeds/Akron/log.csv", look(LOG).file.forms
+    before, after = (FeedReader(each).layouts_fingerprint(path, forms) for each in (COMPANY, company(other)))
+    assert (before != after) is is_read_again
 
 
 def test_an_answer_that_was_declined_is_not_offered_again_from_another_layout():
