@@ -49,8 +49,6 @@ class Sheet:
     """A text file with no line end after its last row."""
     looks: dict[tuple[int, int], Look] = field(default_factory=dict)
     """By zero-based row and column, for the few cells that have one."""
-    hidden_rows: set[int] = field(default_factory=set)
-    hidden_columns: set[int] = field(default_factory=set)
     captions: list[str] = field(default_factory=list)
     """Text outside the grid: text boxes, and the printed header and footer."""
 

@@ -59,7 +59,6 @@ def assert_marked(sheet, has_comment=True):
     assert "$" in looks[1, 2].number_format
     assert ("kg" in looks[2, 2].number_format, looks[2, 2].comment) == (True, "estimate" if has_comment else "")
     assert (looks[1, 3], looks[2, 3], looks[2, 0]) == (Look(is_struck=True), Look(unstruck="980"), Look(indent=2))
-    assert (sheet.hidden_rows, sheet.hidden_columns) == ({3}, {1})
     assert "In thousands" in sheet.captions
 
 
@@ -139,7 +138,7 @@ def test_the_quick_and_the_thorough_reader_agree():
     row = [" a", "R&D <1>", "two\nlines", True, 3, -1.5e-7, date(2026, 10, 1), datetime(2026, 10, 1, 23, 59, 59)]
     row += [time(6, 30), timedelta(hours=30), None, "é"]
     quick = first_sheet(xlsx([[], row]))
-    thorough = first_sheet(xlsx([[], row], change=lambda book: setattr(book["S0"].row_dimensions[2], "hidden", True)))
+    thorough = first_sheet(xlsx([[], row], change=lambda book: setattr(book["S0"]["K2"], "number_format", '0 "kg"')))
     assert (
         quick.rows == thorough.rows == [[""] * 12, [*row[:3], "True", *row[4:8], "06:30:00", "1 day, 6:00:00", "", "é"]]
     )

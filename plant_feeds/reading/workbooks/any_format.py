@@ -13,7 +13,7 @@ _DAMAGED = (
     "Open it, save it as .xlsx without a password, and send it again."
 )
 _VALUES_ONLY = (
-    "The workbook is irregular, so only its values were read: not its formats, errors, hidden rows or comments. "
+    "The workbook is irregular, so only its values were read: not its formats, errors or comments. "
     "Open it, save it as .xlsx and send it again."
 )
 

@@ -33,8 +33,6 @@ class Grid:
         self._is_1904 = is_1904
         self._width = 0
         self._merges: list[tuple[int, int, int, int]] = []
-        self._hidden_rows: list[range] = []
-        self._hidden_columns: list[range] = []
 
     def put(self, row: int, column: int, value: Cell | RichText, style: Style = PLAIN) -> None:
         if type(value) is float:
@@ -89,12 +87,6 @@ class Grid:
         if top <= bottom and left <= right and (top, left) != (bottom, right):
             self._merges.append((top, left, bottom, right))
 
-    def hide_rows(self, first: int, count: int = 1) -> None:
-        self._hidden_rows.append(range(first, first + count))
-
-    def hide_columns(self, first: int, count: int = 1) -> None:
-        self._hidden_columns.append(range(first, first + count))
-
     def fill(self, rows: list[list[Cell]]) -> None:
         """Take all the cells at once, as shown."""
         self.sheet.rows, self._width = rows, max(map(len, rows), default=0)
@@ -107,8 +99,6 @@ class Grid:
             row.extend([""] * (self._width - len(row)))
         self.used.add_text(sum([len(cell) for row in rows for cell in row if type(cell) is str]))
         self._spread_merged()
-        sheet.hidden_rows = _within(self._hidden_rows, len(rows))
-        sheet.hidden_columns = _within(self._hidden_columns, self._width)
         return sheet
 
     def _spread_merged(self) -> None:
@@ -127,7 +117,3 @@ class Grid:
             rows[top][left] = first
             budget -= width * len(covered)
             self.used.add_text(len(first) * (width * len(covered) - 1) if isinstance(first, str) else 0)
-
-
-def _within(ranges: list[range], size: int) -> set[int]:
-    return {index for each in ranges for index in range(max(each.start, 0), min(each.stop, size))}

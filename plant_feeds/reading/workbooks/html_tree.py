@@ -28,9 +28,7 @@ class Box:
 
 @dataclass(slots=True)
 class Table:
-    settings: Settings
     rows: list[tuple[Settings, list[Box]]] = field(default_factory=list)
-    columns: list[Settings] = field(default_factory=list)
     is_row_open: bool = False
     cell: Box | None = None
 
@@ -40,7 +38,7 @@ def is_struck(settings: Settings) -> bool:
     return "line-through" in decoration or settings.get("text-line-through", "none") != "none"
 
 
-def is_hidden(settings: Settings) -> bool:
+def _is_hidden(settings: Settings) -> bool:
     return settings.get("display") == "none" or "hidden" in settings
 
 
@@ -78,26 +76,23 @@ class Page(HTMLParser):
             around = next((each.cell for each in self.open_tables[::-1] if each.cell), self.body)
             around.content.insert(len(around.content) - 1, run)
 
-    def _start_table(self, settings: Settings) -> None:
+    def _start_table(self) -> None:
         while self.open_tables and not self.open_tables[-1].cell:
             self.open_tables.pop()
         if len(self.open_tables) > _DEEPEST:
             raise ValueError("tables nested too deep")
         around = self.open_tables[-1].cell if self.open_tables else None
-        self.open_tables.append(Table(settings))
+        self.open_tables.append(Table())
         (around or self.body).content.append(self.open_tables[-1])
 
     def _start_in_table(self, tag: str, settings: Settings) -> None:
         if not self.open_tables:
-            self._start_table({})
+            self._start_table()
         table = self.open_tables[-1]
         self._fonts.clear()
         self._cells += 1
         if self._cells > limits.CELLS + limits.ROWS:
             raise limits.too_large(f"The file has more than {limits.CELLS:,} cells.")
-        if tag == "col":
-            table.columns.append(settings)
-            return
         if tag == "tr" or not table.is_row_open:
             table.rows.append((settings if tag == "tr" else {}, []))
             table.is_row_open, table.cell = True, None
@@ -111,8 +106,8 @@ class Page(HTMLParser):
         self._unseen = tag if tag in _UNSEEN else None
         settings = self._settings(attrs)
         if tag == "table":
-            self._start_table(settings)
-        elif tag in ("tr", "td", "th", "col"):
+            self._start_table()
+        elif tag in ("tr", "td", "th"):
             self._start_in_table(tag, settings)
         elif tag in _BREAKS:
             self._add(Run("\n"))
@@ -122,7 +117,7 @@ class Page(HTMLParser):
             font = font._replace(is_raised=True) if tag == "sup" else font
             # Text hidden inside a cell is a sort key or a comment's marker, and would run into the figure.
             is_inline = tag in ("span", "a", "font") and bool(self.open_tables)
-            self._fonts.append((tag, font._replace(text="hidden") if is_inline and is_hidden(settings) else font))
+            self._fonts.append((tag, font._replace(text="hidden") if is_inline and _is_hidden(settings) else font))
 
     def handle_endtag(self, tag: str) -> None:
         if self._unseen and tag != self._unseen:

@@ -111,8 +111,6 @@ class _Document:
         grid, top, settings = self._grid, self._row, attributes(row)
         height, right = whole(settings.get("number-rows-repeated"), 1), 0
         self._row += height
-        if settings.get("visibility", "visible") != "visible":
-            grid.hide_rows(top, height)
         for cell in row:
             about, kind = attributes(cell), cell.get(_VALUE_TYPE, "")
             left, right = right, right + whole(about.get("number-columns-repeated"), 1)
@@ -138,8 +136,6 @@ class _Document:
 
     def _read_column(self, about: dict[str, str]) -> None:
         count = min(whole(about.get("number-columns-repeated"), 1), limits.COLUMNS - len(self._column_styles))
-        if about.get("visibility", "visible") != "visible":
-            self._grid.hide_columns(len(self._column_styles), count)
         self._column_styles += [about.get("default-cell-style-name", "")] * count
 
     def _end_table(self, table: Element) -> None:

@@ -12,7 +12,7 @@ from plant_feeds.reading import limits
 from plant_feeds.reading.text.delimited import decode_declared
 from plant_feeds.reading.workbooks.cell_formats import RichText, Run, Style, named_format, printed_text
 from plant_feeds.reading.workbooks.grid import Grid, Used
-from plant_feeds.reading.workbooks.html_tree import Box, Page, Settings, Table, is_hidden, is_struck
+from plant_feeds.reading.workbooks.html_tree import Box, Page, Settings, Table, is_struck
 from plant_feeds.reading.workbooks.markup import whole
 from schemas.problems import Problem
 from schemas.sheets import Sheet
@@ -100,14 +100,8 @@ class _Writer:
         self._grid.comment(self._row, column, box.comment)
 
     def _table(self, table: Table) -> None:
-        grid, column = self._grid, 0
-        for settings in table.columns:
-            count = whole(settings.get("span"), 1)
-            if is_hidden(settings):
-                grid.hide_columns(column, count)
-            column += count
+        grid = self._grid
         covered: dict[int, int] = {}  # the last row of this table that a cell above takes, by column
-        seen: dict[int, bool] = {}
         for index, (settings, cells) in enumerate(table.rows):
             column, frames = 0, [cell for cell in cells if _holds_table(cell)]
             for cell in cells:
@@ -117,20 +111,14 @@ class _Writer:
                 down = min(whole(cell.settings.get("rowspan"), 1) or len(table.rows), len(table.rows) - index)
                 if not any(cell is each for each in frames):
                     self._put(column, cell, settings)
-                    if across == 1:
-                        seen[column] = seen.get(column, False) or not is_hidden(cell.settings)
                     if not frames and "colspan" not in cell.settings.get("mso-ignore", ""):
                         grid.merge(self._row, column, self._row + down - 1, column + across - 1)
                 if down > 1 and column <= limits.COLUMNS:
                     covered |= dict.fromkeys(range(column, column + across), index + down - 1)
                 column += across
-            if is_hidden(settings) or is_hidden(table.settings):
-                grid.hide_rows(self._row)
             self._row = max(self._row, len(grid.sheet.rows)) if frames else self._row + 1
             for frame in frames:
                 self.flow(frame)
-        for column in [column for column, is_seen in seen.items() if not is_seen]:
-            grid.hide_columns(column)
 
 
 def _sheet(text: str, about: str, used: Used) -> Sheet:

@@ -129,9 +129,6 @@ def _fill(book: Any, source: Any, styles: dict[int, Style], grid: Grid) -> None:
         grid.comment(row, column, note.text)
     for top, bottom, left, right in source.merged_cells:
         grid.merge(top, left, bottom - 1, right - 1)
-    for hide, settings in ((grid.hide_rows, source.rowinfo_map), (grid.hide_columns, source.colinfo_map)):
-        for index in [index for index, each in settings.items() if each.hidden]:
-            hide(index)
 
 
 def _read(stream: bytes, captions: list[list[str]]) -> list[Sheet]:

@@ -21,17 +21,7 @@ from schemas.sheets import Cell, Sheet
 _ROW, _BLANK, _SHORT_NUMBER, _SHARED_TEXT, _RICH_TEXT = 0, 1, 2, 7, 62
 _ERRORS, _FLAGS, _NUMBERS, _TEXTS = (3, 11), (4, 10), (5, 9), (6, 8)  # a constant, and a formula's result
 _NEXT_CELLS = range(12, 19)  # the records 1 to 7, without a column
-_STRING, _FONT, _FORMAT, _STYLE, _COLUMNS, _END_OF_CELLS, _SETTINGS, _SHEET, _MERGE = (
-    19,
-    43,
-    44,
-    47,
-    60,
-    146,
-    153,
-    156,
-    176,
-)
+_STRING, _FONT, _FORMAT, _STYLE, _END_OF_CELLS, _SETTINGS, _SHEET, _MERGE = 19, 43, 44, 47, 146, 153, 156, 176
 _PRINTED, _CELL_STYLES, _COMMENT, _COMMENT_TEXT = 479, 617, 635, 637
 
 
@@ -121,11 +111,6 @@ class _Workbook:
                 grid.put(row, column, self._value(kind, data[8:]), self._styles.get(style & 0xFFFFFF, PLAIN))
             elif kind == _ROW and data:
                 row, column = unpack_from("<I", data)[0], -1
-                if data[11] & 0x10:
-                    grid.hide_rows(row)
-            elif kind == _COLUMNS and data[16] & 1:
-                first, last = unpack_from("<II", data)
-                grid.hide_columns(first, last - first + 1)
             elif kind == _MERGE:
                 top, bottom, left, right = unpack_from("<4I", data)
                 grid.merge(top, left, bottom, right)

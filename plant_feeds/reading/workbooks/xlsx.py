@@ -31,7 +31,7 @@ from plant_feeds.reading.workbooks.package import Package, add_side_text, addres
 from schemas.sheets import Cell, Sheet
 
 _CALCULATED = re.compile(rb"</f><v>-?(?:[1-9]|0\.)")
-_NOT_PLAIN = (b"<f", b't="e"', b't="d"', b'hidden="1"', b'hidden="true"', b' ht="0"', b"='", b"<rPr", b"<!")
+_NOT_PLAIN = (b"<f", b't="e"', b't="d"', b"='", b"<rPr", b"<!")
 _MARKED_RUNS = re.compile(rb'strike\b(?! val="(?:0|false)")|superscript')
 _ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
 _LOCAL_DATES = range(23, 164)  # built-in date formats that calamine takes for numbers
@@ -172,8 +172,6 @@ class _Workbook:
                     row, column = int(reference[len(letters) :] or row + 1) - 1, columns[letters]
                 if len(cell) or cell.get("t") == "e":
                     grid.put(row, column, self._value(cell), self._styles.get(cell.get("s", "0"), PLAIN))
-            if is_on(element.get("hidden")) or element.get("ht") == "0":
-                grid.hide_rows(row)
             element.clear()
         return element
 
@@ -181,10 +179,6 @@ class _Workbook:
         xml = self._package.read(part)
         root = self._read_plain(xml, grid)
         root = self._read_cells(xml, grid) if root is None else root
-        for each in root.iterfind("{*}cols/*"):
-            if is_on(each.get("hidden")) or each.get("width") == "0":
-                first = whole(each.get("min"), 1)
-                grid.hide_columns(first - 1, whole(each.get("max"), first) - first + 1)
         for each in root.iterfind("{*}mergeCells/*"):
             if corners := addresses(each.get("ref", "")):
                 grid.merge(*corners[0], *corners[-1])

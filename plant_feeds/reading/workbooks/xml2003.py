@@ -63,15 +63,11 @@ class _Worksheet:
         self._column = first + whole(about.get("Span"))
         if "StyleID" in about:
             self._column_styles.append((range(first, self._column + 1), about["StyleID"]))
-        if is_on(about.get("Hidden")):
-            self._grid.hide_columns(first, self._column - first + 1)
 
     def add_row(self, element: Element) -> None:
         grid, settings, last = self._grid, attributes(element), -1
         row = whole(settings.get("Index"), self._row + 2) - 1
         self._row = row + whole(settings.get("Span"))
-        if is_on(settings.get("Hidden")):
-            grid.hide_rows(row, self._row - row + 1)
         for cell in element:
             about, parts = attributes(cell), {bare(each.tag): each for each in cell}
             column = whole(about.get("Index"), last + 2) - 1
