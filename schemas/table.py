@@ -122,15 +122,28 @@ RowT = TypeVar("RowT", bound=Row)
 
 
 @dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(column, like))
+def row_base(cls: type[RowT]) -> type[RowT]:
+    """For columns that several tables share. Only mypy holds rows frozen, since frozen ones are slow to make."""
+    return dataclass(unsafe_hash=True, kw_only=True)(cls)
+
+
+@dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(column, like))
 def row_of(name: str, description: str, key: Sequence[str] = ()) -> Callable[[type[RowT]], type[RowT]]:
     def declare(cls: type[RowT]) -> type[RowT]:
-        made: Any = dataclass(frozen=True, kw_only=True)(cls)
+        made: Any = row_base(cls)
         columns = [replace(each.metadata["column"], name=each.name) for each in fields(made)]
         columns.sort(key=lambda each: (not each.is_typed, each.name in ("first_month", "last_month")))
         cls.table = Table(name, description, tuple(columns), tuple(key))
         return cls
 
     return declare
+
+
+def updated(row: RowT, **changes: Any) -> RowT:
+    """As `dataclasses.replace`, in a tenth of the time."""
+    new = object.__new__(type(row))
+    new.__dict__.update(row.__dict__, **changes)
+    return new
 
 
 class Dated:

@@ -1,13 +1,12 @@
 """The rules for one row of the units, controls and materials."""
 
-from dataclasses import replace
-
 from plant_feeds.registry.headings import hourly_measure, is_gravity
 from plant_feeds.registry.model import Registry
 from plant_feeds.registry.rules import RowRule
 from schemas.measures import find_mass, is_ratio, kg_per_litre
 from schemas.problems import Problem, quoted, require
 from schemas.processes import GRINDING_BY_MASS_REMOVED, PROCESSES
+from schemas.table import updated
 from schemas.tables.library import REFERENCE_TIRES
 from schemas.tables.registry import (
     Control,
@@ -32,11 +31,11 @@ def _process(row: Unit, _: Registry) -> Unit:
         f"The process {quoted(row.process)} and the variant {quoted(row.variant)} disagree. "
         "Correct the one that is wrong.",
     )
-    return replace(row, process=process.name, variant=row.variant or implied)
+    return updated(row, process=process.name, variant=row.variant or implied)
 
 
 def _variant(row: Unit, _: Registry) -> Unit:
-    return replace(row, variant=variant_in(PROCESSES[row.process], row.variant))
+    return updated(row, variant=variant_in(PROCESSES[row.process], row.variant))
 
 
 def _removed(row: Unit, _: Registry) -> None:
@@ -71,7 +70,7 @@ def _capacity(row: Unit, registry: Registry) -> Unit:
             f"The capacity's unit {quoted(typed)} (column capacity_unit) is not gas or heat. "
             "Give the heat input, like MMBtu/hr, not the steam.",
         )
-    return replace(row, capacity_unit=measure.name)
+    return updated(row, capacity_unit=measure.name)
 
 
 def _transfer(row: Unit, _: Registry) -> None:
@@ -107,7 +106,7 @@ def _weight(row: Material, _: Registry) -> None:
 def _density(row: Material, _: Registry) -> Material:
     if _paired(row, "density", "density_unit"):
         if is_gravity(row.density_unit or ""):
-            row = replace(row, density_unit="kg/L")  # against water at 1 kg/L
+            row = updated(row, density_unit="kg/L")  # against water at 1 kg/L
         density = kg_per_litre(row.density or 0, row.density_unit or "")
         require(0.3 <= density <= 5, f"The density works out to {density:.3g} kg/L. Check it and its unit.")
     return row
@@ -137,7 +136,7 @@ def _tire_class(row: Material, _: Registry) -> Material:
         f"Tire {row.reference_tire} is of class {str(tested_class).replace('_', ' ')}. Change the tire "
         "(column reference_tire) or its class (column tire_class).",
     )
-    return replace(row, tire_class=row.tire_class or tested_class)
+    return updated(row, tire_class=row.tire_class or tested_class)
 
 
 EQUIPMENT_RULES: dict[type, list[RowRule]] = {

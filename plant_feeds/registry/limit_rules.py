@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import partial
 from itertools import permutations
 from typing import Any
@@ -17,6 +16,7 @@ from schemas.permit_words import listed
 from schemas.pollutants import FINE_PM, SUBTOTALS, UNSPECIATED_HAP
 from schemas.problems import Problem, quoted, require
 from schemas.processes import PROCESSES
+from schemas.table import updated
 from schemas.tables.library import Pollutant
 from schemas.tables.limits import HOURS, SINGLE_HAP, THROUGHPUT, Limit, Rule, ids
 from schemas.text import id_key, name_key
@@ -168,7 +168,7 @@ def _list_rule(name: str) -> RowRule:
             change: dict[str, Any] = {name: found(text)}
         except Problem as first:
             if name == "unit_ids" and isinstance(row, Limit) and _WHOLE_PLANT.fullmatch(name_key(text)):
-                return replace(row, unit_ids=None)
+                return updated(row, unit_ids=None)
             messages = [first.message]
             for part in re.split("[;,]", text):
                 try:
@@ -176,7 +176,7 @@ def _list_rule(name: str) -> RowRule:
                 except Problem as problem:
                     messages.append(problem.message)
             raise Problem(first.code, " ".join(dict.fromkeys(messages))) from None
-        return replace(row, **change)
+        return updated(row, **change)
 
     return RowRule(check, name if name == "material_ids" else f"{name} plant_id")
 
@@ -197,7 +197,7 @@ def _period(row: Limit, registry: Registry) -> None:
 def _kind(row: Limit, registry: Registry) -> None:
     # A figure or comparator that could not be read has its own problem, and must not hide the others.
     comparator = row.comparator or (">=" if row.basis == "reduction" else "<=")
-    _check_kind(replace(row, comparator=comparator, limit=row.limit or 0), unit_of(row, registry))
+    _check_kind(updated(row, comparator=comparator, limit=row.limit or 0), unit_of(row, registry))
 
 
 def _limit(row: Limit, registry: Registry) -> Limit:
@@ -214,7 +214,7 @@ def _limit(row: Limit, registry: Registry) -> Limit:
     check_scope(row, unit, registry)
     # A ratio keeps the permit's own words, such as g/tire.
     is_as_typed = is_ratio(row.limit_unit) and unit.per and not unit.period
-    return replace(row, limit_unit=row.limit_unit if is_as_typed else unit.name)
+    return updated(row, limit_unit=row.limit_unit if is_as_typed else unit.name)
 
 
 _LISTS = [_list_rule(name) for name in ("unit_ids", "per_unit_ids", "material_ids")]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from fnmatch import fnmatchcase
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, TypeVar
 
 from plant_feeds.layout.answers.saved import Layout
@@ -25,9 +26,9 @@ R = TypeVar("R", bound=InputRow)
 def group(rows: Iterable[R], *names: str) -> dict[Any, list[R]]:
     """Rows by the value of one field, or by a tuple of several."""
     grouped: dict[Any, list[R]] = {}
+    key_of = attrgetter(*names)
     for row in rows:
-        key = tuple(getattr(row, name) for name in names)
-        grouped.setdefault(key if len(names) > 1 else key[0], []).append(row)
+        grouped.setdefault(key_of(row), []).append(row)
     return grouped
 
 

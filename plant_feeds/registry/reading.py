@@ -120,12 +120,15 @@ class RegistryReader(TableReader):
     def _check_columns(self, file: TableFile, block: Block, is_sent: bool, was_accepted: bool) -> None:
         header, rows = block.header, [block.sheet.rows[number - 1] for number in block.numbers]
 
+        def filled(at: int) -> Iterator[str]:
+            return (text for row in rows if at < len(row) and (text := cell_text(row[at])))
+
         def texts(at: int) -> list[str]:
-            return [text for row in rows if at < len(row) and (text := cell_text(row[at]))]
+            return list(filled(at))
 
         names = [column.name for column in header.row_type.table.typed_columns]
         absent = [name for name in names if name not in header.positions]
-        blank = [name for name in names if name not in absent and not texts(header.positions[name])]
+        blank = [name for name in names if name not in absent and not any(filled(header.positions[name]))]
         is_shifted = any(each.code == "too_many_cells" for own in block.problems.values() for each in own)
         for at in set(range(max(map(len, [header.cells, *rows])))) - set(header.positions.values()):
             heading = cell_text(header.cells[at]) if at < len(header.cells) else ""

@@ -1,6 +1,5 @@
 """The rules for one registry row, given the tables before it. Together they spell its ids and choices as declared."""
 
-from dataclasses import replace
 from typing import Any
 
 from plant_feeds.registry.equipment_rules import EQUIPMENT_RULES
@@ -11,7 +10,7 @@ from schemas.measures import find_measure, find_ratio
 from schemas.pollutants import SUBTOTALS, UNSPECIATED_HAP
 from schemas.problems import quoted, require, suggestion
 from schemas.processes import PROCESSES, RUBBER_PROCESSES, TIRE_CLASSES
-from schemas.table import Dated
+from schemas.table import Dated, updated
 from schemas.tables.common import InputRow
 from schemas.tables.feeds import FEED_ROWS
 from schemas.tables.library import LibraryFactor
@@ -114,15 +113,15 @@ def _alias(row: Alias, registry: Registry) -> Alias:
         names = {each.name for kind in (*FEED_ROWS, *REGISTRY_ROWS) for each in kind.table.typed_columns}
         match = [name for name in names if name_key(name) == name_key(row.means)]
         require(match, f"{quoted(row.means)} is not a column.{suggestion(row.means, names)} See the input reference.")
-        return replace(row, means=match[0])
+        return updated(row, means=match[0])
     if row.kind == "unit_of_measure":
-        return replace(row, means=find_measure(row.means).name)
+        return updated(row, means=find_measure(row.means).name)
     if row.kind != "unit":
-        return replace(
+        return updated(
             row, means=(registry.find_material if row.kind == "material" else registry.find_plant)(row.means)
         )
     if row.plant_id:
-        return replace(row, means=registry.find_unit(row.plant_id, row.means))
+        return updated(row, means=registry.find_unit(row.plant_id, row.means))
     units = {name_key(unit_id) for _, unit_id in registry.units}
     require(name_key(row.means) in units, f"No plant has a unit {quoted(row.means)}. Add it to the set-up sheet units.")
     return row
@@ -154,7 +153,7 @@ def _library_factor(row: LibraryFactor, _: Registry) -> LibraryFactor:
         "Retread PM after control needs the control's efficiency "
         "(column after_control_pct), to work back to the uncontrolled figure.",
     )
-    return replace(row, variant=variant, is_after_control=is_after_control)
+    return updated(row, variant=variant, is_after_control=is_after_control)
 
 
 _RULES: dict[type, list[RowRule]] = {
@@ -186,12 +185,12 @@ def _not_worked_out(row: Any, _: Registry) -> None:
 
 
 def _plant_id(row: Any, registry: Registry) -> Any:
-    return replace(row, plant_id=registry.find_plant(row.plant_id)) if row.plant_id else row
+    return updated(row, plant_id=registry.find_plant(row.plant_id)) if row.plant_id else row
 
 
 def _unit_id(row: Any, registry: Registry) -> Any:
     require(row.plant_id or not row.unit_id, "A unit needs its plant (column plant_id). Fill that in.")
-    return replace(row, unit_id=registry.find_unit(row.plant_id, row.unit_id)) if row.unit_id else row
+    return updated(row, unit_id=registry.find_unit(row.plant_id, row.unit_id)) if row.unit_id else row
 
 
 def _material_id(row: Any, registry: Registry) -> Any:
@@ -201,7 +200,7 @@ def _material_id(row: Any, registry: Registry) -> Any:
         registry.materials,
         "Naming a material (column material_id) needs the table of materials. Fill in the set-up sheet materials.",
     )
-    return replace(row, material_id=registry.find_material(row.material_id))
+    return updated(row, material_id=registry.find_material(row.material_id))
 
 
 def _named_process(row: Any, _: Registry) -> Any:
@@ -212,7 +211,7 @@ def _named_process(row: Any, _: Registry) -> Any:
         not variant,
         f"This row would hold for all {process.name.replace('_', ' ')}, not for one kind of it. Write {process.name}.",
     )
-    return replace(row, process=process.name)
+    return updated(row, process=process.name)
 
 
 def rules_of(row_type: type[InputRow]) -> list[RowRule]:

@@ -1,13 +1,12 @@
 """The rules between registry rows: no repeats, no overlapping periods, no ties."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
 from plant_feeds.registry.model import R, Registry, group
 from schemas.problems import Finding
-from schemas.table import Dated
+from schemas.table import Dated, updated
 from schemas.tables.common import InputRow
 from schemas.tables.registry import Content, Control, Material, Plant, SiteFactor, Speciation, Unit
 from schemas.text import id_key
@@ -25,7 +24,7 @@ def one_spelling(rows: list[R]) -> list[R]:
     changes: list[dict[str, Any]] = [
         {name: respell(row, name) for name in names if getattr(row, name, None)} for row in rows
     ]
-    return [replace(row, **change) for row, change in zip(rows, changes, strict=True)]
+    return [updated(row, **change) for row, change in zip(rows, changes, strict=True)]
 
 
 def repeats(rows: Sequence[InputRow]) -> Iterator[Finding]:

@@ -17,12 +17,10 @@ def bases(store: Store, book: FactorBook, meetings: Meetings) -> Iterator[dict[s
     special: dict[Stream, set[date]] = defaultdict(set)
     for stream, month in meetings.stream_groups:
         special[stream] |= {month, add_months(month, 1)}
-    changes: dict[tuple[str, str], set[date]] = {}
     for *names, first, last in store.tuples(sql_file(__package__, "streams")):
         stream = Stream(*names)
-        if (key := stream[:2]) not in changes:
-            changes[key] = book.changes(*key)
-        for start, end in runs_of_months(first, last, changes[key] | special.get(stream, set())):
+        changes = book.changes(stream.plant_id, stream.unit_id).union(special.get(stream, ()))
+        for start, end in runs_of_months(first, last, changes):
             unit, conversion = unit_and_conversion(book, stream, start)
             case = book.case(unit, stream.material_id, start, conversion.activity_unit)
             settled = meetings.stream_groups.get((stream, start))

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from plant_feeds.registry.model import Registry, group
-from rubber_pipelines.methods.controls import Controls, Device, Ended, pass_fraction, rated_pass
+from rubber_pipelines.methods.controls import Controls, Device, Ended, pass_fraction, rated_pass, targets
 from rubber_pipelines.methods.periods import change_months, runs_of_months
 from schemas.months import add_months
 from schemas.tables.feeds import Downtime
@@ -86,12 +86,16 @@ class ControlBook:
 
     def passes(self, wanted: dict[int, list[Pollutant]]) -> Iterator[dict[str, Any]]:
         """For each control group, the pollutants that a device acts on."""
+        pollutants = {each.pollutant_id: each for own in wanted.values() for each in own}
+        targets_of = {name: targets(each) for name, each in pollutants.items()}
         for controls, number in self._numbers.items():
-            for pollutant in wanted.get(number, ()) if controls.devices else ():
-                if devices := controls.acting_on(pollutant):
-                    yield {
-                        "control_group": number,
-                        "pollutant_id": pollutant.pollutant_id,
-                        "pass_fraction": pass_fraction(devices),
-                        "controls": "; ".join(each.description for each in devices),
-                    }
+            aimed_at = {each.target for each in controls.devices}
+            by_targets: dict[tuple[str, ...], dict[str, Any]] = {}
+            for pollutant in wanted.get(number, ()) if aimed_at else ():
+                if not (hit := tuple(filter(aimed_at.__contains__, targets_of[pollutant.pollutant_id]))):
+                    continue
+                if hit not in by_targets:
+                    devices = controls.acting_on(pollutant)
+                    words = "; ".join(each.description for each in devices)
+                    by_targets[hit] = {"pass_fraction": pass_fraction(devices), "controls": words}
+                yield {"control_group": number, "pollutant_id": pollutant.pollutant_id, **by_targets[hit]}

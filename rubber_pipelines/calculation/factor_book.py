@@ -1,9 +1,11 @@
 """Finds the case of a unit, material and month, and numbers each distinct case's factors."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cache
 from importlib import import_module
 
 from factor_assets.library import Library
@@ -43,6 +45,7 @@ class FactorBook:
         self.groups: list[FactorGroup] = []
         self._numbers: dict[object, int] = {}
         self._resolutions: dict[Case, Resolution] = {}
+        self.changes = cache(self._changes)
         self._choices = group(
             sorted(registry.rows(FactorChoice), key=lambda row: row.first_month or date.min), "plant_id"
         )
@@ -61,9 +64,9 @@ class FactorBook:
 
     def _own_targets(self, plant_id: str, unit_id: str) -> set[str]:
         """The pollutants that a device treats differently from their class."""
-        return {row.target for row in self.controls.rows(plant_id, unit_id)} - set(CONTROL_CLASSES)
+        return {row.target for row in self.controls.rows(plant_id, unit_id) if row.target not in CONTROL_CLASSES}
 
-    def changes(self, plant_id: str, unit_id: str) -> set[date]:
+    def _changes(self, plant_id: str, unit_id: str) -> frozenset[date]:
         """The months in which a unit's factors may change."""
         key = (plant_id, unit_id)
         dated: list[Dated] = [*self.site.dated(*key), *self.registry.units.get(key, ())]
@@ -73,12 +76,12 @@ class FactorBook:
             *self._hap_changes,
             *(each.first_month for each in choices if each.first_month),
         }
-        return (
-            months | self.controls.changes(*key) if self._own_targets(*key) or self.site.has_outlets(*key) else months
-        )
+        if self._own_targets(*key) or self.site.has_outlets(*key):
+            months |= self.controls.changes(*key)
+        return frozenset(months)
 
     def _hap_list_month(self, month: date) -> date:
-        return max((each for each in self._hap_changes if each <= month), default=date.min)
+        return self._hap_changes[at - 1] if (at := bisect_right(self._hap_changes, month)) else date.min
 
     def _choice(self, plant_id: str, month: date) -> Choice:
         for rows in (self._choices.get(plant_id, []), self._choices.get(None, [])):

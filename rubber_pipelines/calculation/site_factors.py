@@ -1,7 +1,6 @@
 """The site's own factors for a unit, material and month: those of its stack tests and of registry/factors."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from datetime import date
 from functools import partial
 
@@ -143,4 +142,4 @@ class SiteFactors:
             if test.has_lapsed(month, tests)
             and not self.is_renewed(unit, test.first_run.pollutant, test.first_month, month)
         ]
-        return replace(site, lapsed=layer(lapsed)) if lapsed else site
+        return site._replace(lapsed=layer(lapsed)) if lapsed else site

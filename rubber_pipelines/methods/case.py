@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from typing import NamedTuple
 
 from rubber_pipelines.methods.controls import Controls, Ended
 from schemas.tables.calculation import Factor
@@ -50,8 +51,7 @@ class Given:
         return self.factor.method, self.factor.is_after_control
 
 
-@dataclass(frozen=True)
-class Site:
+class Site(NamedTuple):
     layers: tuple[tuple[Given, ...], ...] = ()
     """The most specific first."""
     lapsed: tuple[Given, ...] = ()
@@ -61,8 +61,7 @@ class Site:
     concerns: tuple[Concern, ...] = ()
 
 
-@dataclass(frozen=True)
-class Choice:
+class Choice(NamedTuple):
     factor_set: str = DEFAULT_SET
     statistic: str = "compound"
     non_detects: str = "zero"
@@ -70,15 +69,14 @@ class Choice:
     interpolate: bool = False
 
 
-@dataclass(frozen=True)
-class Case:
+class Case(NamedTuple):
     """Everything that decides a row's factors. Rows with equal cases share one factor group."""
 
     process: str
     variant: str | None
     hap_list_month: date
     """A month that has the same HAP list as the row's."""
-    choice: Choice = field(default_factory=Choice)
+    choice: Choice = Choice()
     references: tuple[tuple[str, float], ...] = ()
     """The material's reference compounds or tire, each with its share."""
     contents: tuple[Content, ...] = ()
@@ -86,7 +84,7 @@ class Case:
     vapor_suppressant_pct: float | None = None
     covered_cure: str | None = None
     transfer_pct: float | None = None
-    site: Site = field(default_factory=Site)
+    site: Site = Site()
     speciation: tuple[Speciation, ...] = ()
     controls: Controls | None = None
     """Only where they bear on the factors, so that most cases are shared by units with different controls."""

@@ -86,7 +86,7 @@ class Ended(NamedTuple):
         return f"{self.device_id} {'had not started' if self.is_future else 'ended or changed'}"
 
 
-def _targets(pollutant: Pollutant) -> list[str]:
+def targets(pollutant: Pollutant) -> list[str]:
     """The rows of a device that can act on a pollutant, the closest first."""
     name = pollutant.pollutant_id
     coarser = ("PM",) if name in FINE_PM else ()
@@ -102,7 +102,7 @@ class Controls:
 
     def acting_on(self, pollutant: Pollutant) -> list[Device]:
         """A control follows the pollutant: each device acts by its closest row."""
-        rows = [row for target in reversed(_targets(pollutant)) for row in self.devices if row.target == target]
+        rows = [row for target in reversed(targets(pollutant)) for row in self.devices if row.target == target]
         return sorted({row.device_id: row for row in rows}.values())
 
     def up(self, pollutant: Pollutant) -> float:

@@ -1,6 +1,6 @@
 """Cuts time into runs of months in which nothing changes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
 from schemas.months import add_months
@@ -13,6 +13,6 @@ def change_months(rows: Sequence[Dated]) -> set[date]:
     return ends | {row.first_month for row in rows if row.first_month}
 
 
-def runs_of_months(first: date, last: date, changes: set[date]) -> Iterator[tuple[date, date]]:
+def runs_of_months(first: date, last: date, changes: Iterable[date]) -> Iterator[tuple[date, date]]:
     starts = [first, *sorted(month for month in changes if first < month <= last)]
     return zip(starts, [*(add_months(month, -1) for month in starts[1:]), last], strict=True)

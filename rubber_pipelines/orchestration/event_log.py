@@ -46,7 +46,8 @@ class PooledEventLog(SqliteEventLogStorage):
     def run_connection(self, run_id: str | None = None) -> Iterator[sqlalchemy.Connection]:
         shard = _INDEX if run_id is None else run_id  # events of no run have the id ""
         with self._turn:
-            engine = self._engines[shard] = self._engines.pop(shard, None) or self._new_engine(shard)
+            engine = self._engines.pop(shard) if shard in self._engines else self._new_engine(shard)
+            self._engines[shard] = engine
             if len(self._engines) > _OPEN_FILES:
                 self._engines.pop(next(iter(self._engines))).dispose()
             with engine.begin() as connection:

@@ -1,9 +1,8 @@
 """The warehouse as a Dagster resource. One session, and so one hold of the lock, spans a whole run."""
 
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from datetime import date
-from pathlib import Path
 
 import dagster as dg
 import duckdb
@@ -30,10 +29,8 @@ class GuardedDuckDB(DuckDBResource):
 def open_session(
     company: Company, through: date | None, say: Callable[[str], None], progress: Progress = iter
 ) -> Session:
-    def connect(path: Path) -> AbstractContextManager[duckdb.DuckDBPyConnection]:
-        return GuardedDuckDB(database=str(path), connection_config=SETTINGS).get_connection()
-
-    return Session(company.folder, through, say, progress, connect)
+    database = GuardedDuckDB(database=":memory:", connection_config=SETTINGS)  # the session attaches its file
+    return Session(company.folder, through, say, progress, database.get_connection)
 
 
 @contextmanager

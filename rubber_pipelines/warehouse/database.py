@@ -20,14 +20,13 @@ FILE_NAME = "warehouse.duckdb"
 SETTINGS: dict[str, Any] = {
     "storage_compatibility_version": "v1.0.0",  # so that any DuckDB from 1.0 on opens the published copy
     "memory_limit": "2GB",  # beyond it, DuckDB spills to disk
-    "checkpoint_threshold": "1GB",
     "fsync_mode": "none",  # the seal catches a torn file, and the published copy is synced
 }
 _HEADER_BYTES = 3 * 4096  # every checkpoint that writes anything changes these
 _MAILABLE_BLOCKS = 56  # 14.7 MB, which is under 20 MB as an attachment
 _COMPACT_UP_TO_ROWS = 300_000
 """Beyond this, a copy would cost more time than its smaller size is worth."""
-Connect = Callable[[Path], AbstractContextManager[duckdb.DuckDBPyConnection]]
+Connect = Callable[[], AbstractContextManager[duckdb.DuckDBPyConnection]]
 
 
 def _code_fingerprint() -> str:
@@ -41,7 +40,7 @@ class Warehouse:
     def __init__(self, folder: Path, connect: Connect | None = None) -> None:
         self.path = folder / FILE_NAME
         self._seal = folder / "seal.json"
-        self._connect = connect or (lambda path: duckdb.connect(path, config=SETTINGS))
+        self._connect = connect or (lambda: duckdb.connect(config=SETTINGS))
         self._working_copy = self.path
         self._stack = ExitStack()
         self._store: Store | None = None
@@ -71,7 +70,11 @@ class Warehouse:
             self._working_copy = Path(scratch) / FILE_NAME
             if self.path.exists():
                 shutil.copyfile(self.path, self._working_copy)
-        return Store(self._stack.enter_context(self._connect(self._working_copy)))
+        store, place = Store(self._stack.enter_context(self._connect())), str(self._working_copy)
+        store.execute(f"SET temp_directory = {literal(f'{place}.tmp')}")
+        # No log of writes: a file that was not closed in good order is rebuilt, and never recovered.
+        store.execute(f"ATTACH {literal(place)} AS warehouse (RECOVERY_MODE no_wal_writes); USE warehouse")
+        return store
 
     def _reopen(self) -> Store | None:
         seal = self.read_seal()

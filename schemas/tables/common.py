@@ -1,9 +1,7 @@
 """Columns that several tables share."""
 
-from dataclasses import dataclass
-
 from schemas.problems import Finding, place
-from schemas.table import Column, Kind, Row, like
+from schemas.table import Column, Kind, Row, like, row_base
 
 PLANT = Column(
     "plant_id",
@@ -84,7 +82,7 @@ def choice(name: str, description: str, *choices: str) -> Column:
     return Column(name, Kind.CHOICE, description, choices=choices)
 
 
-@dataclass(frozen=True, kw_only=True)
+@row_base
 class InputRow(Row):
     """A row that someone typed, with where they typed it."""
 

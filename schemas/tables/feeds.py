@@ -1,9 +1,9 @@
 """The kinds of table that plants send. A header tells which kind it is."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 
-from schemas.table import Kind, column, like, row_of
+from schemas.table import Kind, column, like, row_base, row_of
 from schemas.tables.common import (
     DEVICE,
     LAST_MONTH,
@@ -24,7 +24,7 @@ _QUANTITY_NAMES = ("qty", "throughput", "amount", "weight", "net weight", "produ
 _MEASURE_NAMES = ("uom", "unit of measure", "units", "units of measure", "quantity unit", "qty unit", "measure")
 
 
-@dataclass(frozen=True, kw_only=True)
+@row_base
 class FeedRow(InputRow):
     plant_id: str = like(_PLANT)
     month: date = like(MONTH)
@@ -96,7 +96,7 @@ class StackTestRun(FeedRow):
     source: str | None = column(Kind.TEXT, "The test report.", default=None)
 
 
-@dataclass(frozen=True, kw_only=True)
+@row_base
 class PeriodRow(FeedRow):
     """A row that may cover several months. It is stored once for each, with an equal share."""
 

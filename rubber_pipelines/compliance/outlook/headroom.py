@@ -27,7 +27,7 @@ def _projected(series: Series, through: date) -> Series:
 
 
 def _crossing(periods: list[Series], through: date) -> date | None:
-    projected = [_projected(series, through) for series in periods]
+    projected = [_projected(series.contenders(), through) for series in periods]
     for month in horizon(through):
         for series in projected:
             if series.limit.in_force(month) and series.is_outside(series.worst_value(month), month):

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import lru_cache
 from itertools import repeat
+from operator import gt
 
 from schemas.limit_units import LimitUnit
 from schemas.months import WINDOW, add_months, month_range
@@ -15,6 +16,8 @@ from schemas.tables.registry import Plant
 
 ByMonth = dict[date, float]
 RECENT_MONTHS = 3
+_CLEARLY_LESS = 0.999
+"""Far beyond any rounding of a sum."""
 
 
 @lru_cache(maxsize=4096)
@@ -155,6 +158,20 @@ class Series:
         if rounded == limit:
             return self.limit.comparator in ("<", ">")
         return (rounded < limit) == self.limit.is_minimum
+
+    def contenders(self) -> "Series":
+        """The same values in less time: without the components that trail the largest in every month."""
+        if len(self.amounts) < 3 or not self.is_total or self.limit.is_minimum or self.after_devices:
+            return self
+        leader = max(self.amounts.values(), key=lambda each: sum(each.values()))
+        bounds = {month: amount * _CLEARLY_LESS for month, amount in leader.items()}
+        breaks_ties = max(self.amounts)  # where all are zero
+        kept = {
+            name: each
+            for name, each in self.amounts.items()
+            if each is leader or name == breaks_ties or any(map(gt, each.values(), map(bounds.get, each, repeat(0.0))))
+        }
+        return replace(self, amounts=kept)
 
     def recent(self, month: date) -> list[date]:
         """The last complete months, up to this one."""

@@ -55,7 +55,8 @@ def _used_pct(series: Series, value: float | None, limit: float) -> float | None
 def status_in(series: Series, month: date) -> LimitStatus:
     limit, months = series.limit, period_months(series.limit.period, month)
     value, component = series.value(month)
-    lacking, notes = series.lacking(months), reasons(series, months)
+    lacking = series.lacking(months)
+    notes = reasons(series, lacking) if lacking else []
     is_outside = series.is_outside(value, month)
     if series.unspeciated and not limit.is_minimum and series.is_outside(worst := series.worst_value(month), month):
         notes += [_UNSPECIATED] * (worst != value)
@@ -69,7 +70,7 @@ def status_in(series: Series, month: date) -> LimitStatus:
     used_pct = _used_pct(series, value, series.limit_in(month))
     is_near = value and (used_pct is None or significant(used_pct) >= APPROACHING_PCT)
     recent = series.recent(month) if lacking and series.is_total else []
-    behind = [each for each in months if (component, each) in series.materials]
+    behind = [each for each in months if (component, each) in series.materials] if series.materials else []
     shares = series.amounts.get(component or "", {})
     worst_month = (min if limit.is_minimum else max)(behind, key=shares.__getitem__, default=month)
     more = [f"And {len(notes) - _MOST_REASONS} more."] * (len(notes) > _MOST_REASONS)
@@ -99,6 +100,6 @@ def status_in(series: Series, month: date) -> LimitStatus:
 
 
 def limit_status(all_series: list[Series], through: date) -> Iterator[LimitStatus]:
-    for series in all_series:
+    for series in map(Series.contenders, all_series):
         months = month_range(series.plant.first_month, min(series.plant.last_month or through, through))
         yield from (status_in(series, month) for month in months if series.limit.in_force(month))

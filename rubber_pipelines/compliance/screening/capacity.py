@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 
 import pyarrow as pa
@@ -88,7 +88,7 @@ class Capacity:
             if not case.site.layers:
                 scenario.gaps["No site factor applies"].append(unit.unit_id)
         elif scenario.factors != "plant_specific":
-            case = replace(case, choice=replace(case.choice, statistic=scenario.factors), site=Site(), references=())
+            case = case._replace(choice=case.choice._replace(statistic=scenario.factors), site=Site(), references=())
         if scenario.factors != "maximum" or self._has_maxima(scenario, unit, case, compounds):
             groups = self._book.number(case), self._book.controls.number(unit, month)
             scenario.options.append(

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cache
 
 from plant_feeds.feeds.selection import accepted_rows
 from plant_feeds.registry.model import Registry
@@ -133,8 +134,9 @@ def _add_fuel_rates(store: Store, years: dict[tuple[str, int], Year], through: d
 
 def _add_releases(store: Store, registry: Registry, years: dict[tuple[str, int], Year], plants: list[str]) -> None:
     lines = store.tuples(sql_file(__package__, "npi_lines"), plants=plants)
+    groups = cache(lambda name: registry.pollutants[name].groups)
     for plant, number, unit_id, name, method, point, fugitive, produced, inputs, is_uncertain in lines:
-        for together in registry.pollutants[name].groups:
+        for together in groups(name):
             own = years[plant, number].substances[together]
             own.released_kg["point"] += point
             own.released_kg["fugitive"] += fugitive

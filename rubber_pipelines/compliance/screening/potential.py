@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 
 from plant_feeds.registry.model import group
@@ -15,6 +15,7 @@ from schemas.months import add_months
 from schemas.pollutants import UNSPECIATED_HAP
 from schemas.problems import some
 from schemas.storage.store import Store, sql_file
+from schemas.table import updated
 from schemas.tables.compliance import Potential
 from schemas.tables.doubts import Doubt
 from schemas.tables.limits import SINGLE_HAP
@@ -147,4 +148,4 @@ def potential_to_emit(store: Store, book: FactorBook, series: list[Series], mont
                 for row in _screen(site, own[factors], capacity, with_controls, haps, known):
                     is_hap = row.pollutant_id == "HAP" or row.hap_rank
                     if tier == 3 or (is_hap if tier == 2 else not row.hap_rank):
-                        yield replace(row, tier=tier)
+                        yield updated(row, tier=tier)

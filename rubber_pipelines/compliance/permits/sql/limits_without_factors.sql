@@ -1,6 +1,8 @@
 -- For each pollutant that a limit names: the units and months that ran, and whether anything there speaks of it.
 -- Every factor group has a HAP line. It stands for something if a total is given or the organics are named.
-WITH ran AS (SELECT DISTINCT scope, unit_id, month, factor_group FROM scoped_activity WHERE activity > 0),
+WITH ran AS NOT MATERIALIZED (SELECT scope, unit_id, month, factor_group FROM scoped_activity WHERE activity > 0),
+
+groups AS MATERIALIZED (SELECT DISTINCT scope, factor_group FROM ran),
 
 speciated AS (
     SELECT DISTINCT factor_group
@@ -11,13 +13,13 @@ speciated AS (
 
 backed AS (
     SELECT scope, limited
-    FROM (SELECT DISTINCT scope, factor_group FROM ran)
+    FROM groups
     JOIN limit_parts USING (scope)  -- many to many
     JOIN _applied_factors USING (factor_group, pollutant_id)  -- many to one
     WHERE limited <> 'HAP'
     UNION
     SELECT scope, limited
-    FROM (SELECT DISTINCT scope FROM ran SEMI JOIN speciated USING (factor_group))
+    FROM (SELECT DISTINCT scope FROM groups SEMI JOIN speciated USING (factor_group))
     JOIN limit_subjects USING (scope)  -- one to many
     WHERE limited IN ('HAP', 'SINGLE_HAP')
 )
