@@ -28,6 +28,9 @@ class Run(Protocol):
     @property
     def store(self) -> Store: ...
 
+    def result(self, name: str) -> Any:
+        """What an asset's function returned."""
+
     def report(self, findings: Iterable[Finding]) -> None:
         """Add rows to the table `findings`."""
 

@@ -30,6 +30,7 @@ def main(arguments: list[str] | None = None) -> None:
     from rubber_pipelines.run.garbage import rare_collections
 
     os.environ.setdefault("DAGSTER_DISABLE_TELEMETRY", "1")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or NumPy starts threads that spin, and that nothing uses
     atexit.register(gc.freeze)  # the last collection takes a fifth of a small run
     try:
         with rare_collections():

@@ -1,12 +1,14 @@
 """The overview, and a page for each plant: HTML files that need no network and no script."""
 
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 
 from rubber_pipelines.reports.company_totals import company_totals
 from rubber_pipelines.reports.names import Names
 from rubber_pipelines.reports.plant_pages import page_path, plant_pages
-from rubber_pipelines.reports.plant_status import plant_statuses
+from rubber_pipelines.reports.plant_status import PlantStatus
 from rubber_pipelines.reports.rendering import environment
 from rubber_pipelines.reports.repeats import said_once
 from schemas.problems import Finding
@@ -16,8 +18,8 @@ from schemas.storage.store import Store
 _OF_NO_PLANT = "FROM findings WHERE severity = 'warning' AND plant_id IS NULL ORDER BY month DESC NULLS FIRST"
 
 
-def write_overview(store: Store, folder: Path, company: str = "") -> Path:
-    statuses, names = plant_statuses(store), Names(store)
+def write_overview(store: Store, statuses: list[PlantStatus], folder: Path, company: str = "") -> Path:
+    names = Names(store)
     [edition] = store.dicts("FROM editions ORDER BY edition DESC LIMIT 1")
     pages = plant_pages(store, statuses, names, edition["through"])
     paths = [page_path(folder, each.plant.plant_id) for each in statuses]
@@ -40,9 +42,10 @@ def write_overview(store: Store, folder: Path, company: str = "") -> Path:
             warnings=said_once(store.records(Finding, _OF_NO_PLANT)),
         )
     )
-    write_file(folder / "overview.html", overview.encode())
-    for page, path in zip(pages, paths, strict=True):
-        write_file(path, environment().get_template("plant_page.html").render(shared, page=page.alone(names)).encode())
+    template = environment().get_template("plant_page.html")
+    alone = (template.render(shared, page=page.alone(names)).encode() for page in pages)
+    with ThreadPoolExecutor(1) as disk:  # so that one page is drawn while the last is synced
+        list(disk.map(write_file, [folder / "overview.html", *paths], chain([overview.encode()], alone)))
     # A page of a plant that is gone would pass for current. Ids match without regard to case, as do some disks.
     for path in (folder / "plants").glob("*.html"):
         with suppress(OSError):

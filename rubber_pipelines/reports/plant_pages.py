@@ -66,6 +66,11 @@ def page_path(reports: Path, plant_id: str) -> Path:
     return reports / "plants" / f"{file_stem(plant_id)}.html"
 
 
+def _capped(status: PlantStatus) -> set[str]:
+    """The pollutants whose 12-month total a limit's chart shows already."""
+    return {each.pollutant for each in status.limits if each.period == "rolling_12" and each.limit_unit == status.unit}
+
+
 def plant_charts(status: PlantStatus, limits: Trends, totals: Trends, months: Trends) -> list[Chart]:
     """One for each limit, and one for each headline pollutant that has no 12-month cap of that name."""
     plant_id, charts = status.plant.plant_id, []
@@ -76,9 +81,6 @@ def plant_charts(status: PlantStatus, limits: Trends, totals: Trends, months: Tr
         )
         about += "; the limit is a minimum" * limit.comparator.startswith(">")
         charts.append(Chart(limit_wording.name(limit), about, trend_chart(limits[plant_id, limit.limit_id])))
-    capped = {
-        each.pollutant for each in status.limits if each.period == "rolling_12" and each.limit_unit == status.unit
-    }
     for name in HEADLINE:
         mark = f"; {limit_wording.PARTIAL_HAP}" * (name == "HAP" and status.is_partial_hap)
         if not any(point.value for point in months[plant_id, name]):
@@ -87,7 +89,7 @@ def plant_charts(status: PlantStatus, limits: Trends, totals: Trends, months: Tr
             charts.append(
                 Chart(name, f"Month by month, in {status.masses.small}{mark}", trend_chart(months[plant_id, name]))
             )
-        elif name not in capped:
+        elif name not in _capped(status):
             charts.append(
                 Chart(name, f"12-month total, in {label(status.unit)}{mark}", trend_chart(totals[plant_id, name]))
             )
@@ -104,7 +106,8 @@ def _by_plant(rows: Rows) -> dict[str, Rows]:
 def plant_pages(store: Store, statuses: list[PlantStatus], names: Names, through: date) -> list[PlantPage]:
     earliest = min((each.month for each in statuses), default=through)
     since = add_months(earliest, 1 - _MONTHS_CHARTED)
-    trends = limit_trends(store, since), total_trends(store, since), monthly_trends(store, since)
+    capped = {(each.plant.plant_id, name) for each in statuses for name in _capped(each)}
+    trends = limit_trends(store, since), total_trends(store, since, capped), monthly_trends(store, since)
     by_unit = store.dicts(sql_file(__package__, "unit_totals"), earliest=add_months(earliest, -WINDOW))
     for row in by_unit:
         periods = names.units.get((row["plant_id"], row["unit_id"]), ())

@@ -1,6 +1,7 @@
 """The points of each chart: of a limit, and of a plant's rolling HAP, VOC and PM."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from datetime import date
 
 from rubber_pipelines.compliance.permits.series import Series
@@ -45,7 +46,7 @@ def limit_trends(store: Store, since: date) -> Trends:
     return trends
 
 
-def total_trends(store: Store, since: date) -> Trends:
+def total_trends(store: Store, since: date, unwanted: Collection[tuple[str, str]] = ()) -> Trends:
     """By plant and pollutant, in the plant's large unit. Each is worked out as a limit on the whole plant would be."""
     plants, masses = {each.plant_id: each for each in store.records(Plant)}, usual_masses(store)
     query = """
@@ -54,6 +55,8 @@ def total_trends(store: Store, since: date) -> Trends:
     """
     trends: Trends = defaultdict(list)
     for plant_id, name, months in store.tuples(query, first=add_months(since, -WINDOW)):
+        if (plant_id, name) in unwanted:
+            continue
         unit = LimitUnit(masses[plant_id].large, "kg", None, masses[plant_id].large_kg)
         limit = Limit(
             limit_id=name,

@@ -19,7 +19,6 @@ from rubber_pipelines.run.calculation import Calculation, Outcome
 from rubber_pipelines.run.dry_run import check_still_stands
 from rubber_pipelines.run.errors import in_one_sentence, plain_errors
 from rubber_pipelines.run.lock import taking_turn
-from rubber_pipelines.run.plant_records import make_records, records_folder, save_records
 from rubber_pipelines.run.publication import Publication
 from rubber_pipelines.run.registry_change import undo_unfinished_change
 from rubber_pipelines.warehouse.database import Connect, Warehouse
@@ -149,6 +148,8 @@ class Session:
         `edition`, if given, is the one that they saw.
         Returns the folder of the plants' records. It raises only if the month has not been closed.
         """
+        from rubber_pipelines.run.plant_records import make_records, records_folder, save_records  # slow to import
+
         with self._guarded():
             company, ledger, _ = self._open()
             closing.check_can_close(ledger, month, by, company.today())
