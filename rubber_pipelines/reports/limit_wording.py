@@ -149,7 +149,7 @@ def advice(limit: LimitStatus, row: Headroom | None) -> tuple[str, str] | None:
     if limit.status == "exceeded":
         return "exceeded", (
             f"{'Short of' if is_minimum else 'Over'} {limit.limit_id}: {figures(limit)}. "
-            "Check the feeds, then follow the permit's terms for a deviation."
+            "Check the plant's files, then follow the permit's terms for a deviation."
         )
     crossed = row.crossing_month if row else None
     is_near = (

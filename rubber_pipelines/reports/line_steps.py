@@ -137,7 +137,9 @@ class LineSteps:
             yield from self._row_steps(line, species[_row_key(line)] if line["pollutant_id"] == "HAP" else [])
         everywhere, found = ({line["unit_id"] or "the facility" for line in each} for each in (lines, own))
         if without := sorted(everywhere - found):
-            yield f"\nNo factor for {' or '.join(names)} is published or given for {some(without, 40)}."
+            species_names = dict(self._store.tuples("SELECT pollutant_id, name FROM pollutants WHERE NOT is_total"))
+            called = " or ".join(species_names.get(each, each) for each in names)
+            yield f"\nNo factor for {called} is published or given for {some(without, 40)}."
 
     def throughput(self, month: date) -> Iterator[str]:
         for row in self._rows("activity", month, "unit_id, source_file, source_row"):

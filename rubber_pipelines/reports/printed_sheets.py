@@ -68,6 +68,7 @@ class PrintedSheet:
         self._band: tuple[_Row, ...] = ()
         self._kept = self._in_group = self._frozen_columns = 0
         self._next_may_start = False
+        self._needed_rows: int | None = None
 
     def columns(self, widths: Sequence[float]) -> None:
         """Starts a table. One with the widths of an earlier one stays in line with it."""
@@ -142,6 +143,10 @@ class PrintedSheet:
         for row in rows:
             self.row(row, right=figures)
 
+    def only_if_room(self) -> None:
+        """What follows is left out if it would take a further page."""
+        self._needed_rows = len(self._rows)
+
     def _is_printed(self, column: int, table: _Table) -> bool:
         return column not in self._folded and column < len(table.widths) - self._unprinted
 
@@ -213,7 +218,10 @@ class PrintedSheet:
             Block(row.height, row.may_start_page, sum(each.height for each in row.headings), row.style == "title")
             for row in rows
         ]
-        starts = set(page_starts(blocks, self._paper.height * width * _POINTS_PER_PIXEL / self._paper.width))
+        room = self._paper.height * width * _POINTS_PER_PIXEL / self._paper.width
+        starts = set(page_starts(blocks, room))
+        if self._needed_rows and len(fewer := page_starts(blocks[: self._needed_rows], room)) < len(starts):
+            rows, starts = rows[: self._needed_rows], set(fewer)
         # The spreadsheet itself repeats one header. Those of several tables are written again.
         fixed = self._headers[0] if len(self._tables) == len(self._headers) == 1 else None
         edges = sorted({edge for table in self._tables for edge in table.edges})

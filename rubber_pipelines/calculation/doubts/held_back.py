@@ -18,7 +18,9 @@ _QUANTITIES = (None, "throughput", "operating_hours", "rule_facts")
 # With a day, it may be the date on which the file was sent.
 _MONTH_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_. ]?(0[1-9]|1[0-2])(?!\d|[-_.]\d\d(?!\d))")
 _TEST_IN_NAME = re.compile(r"stack|(?<![a-z])tests?(?![a-z])", re.IGNORECASE)
-_MEND = "Answer its question or correct it, as its findings say. Remove the file only if none of it should count."
+_MEND = (
+    "Answer its question or correct it, as its list of problems says. Remove the file only if none of it should count."
+)
 _SETTLE = "Give the right file a higher revision, or withdraw the wrong one."
 
 

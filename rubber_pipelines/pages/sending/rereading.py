@@ -64,6 +64,13 @@ class Reread:
         return sorted({each.claim.month for each in self.changes})
 
 
+def _without_materials(amounts: Amounts) -> Amounts:
+    sums: Amounts = defaultdict(float)
+    for (_, measure), amount in amounts.items():
+        sums[None, measure] += amount
+    return sums
+
+
 class _Reading(NamedTuple):
     amounts: dict[Claim, Amounts]
     held_back: frozenset[tuple[str | None, date | None]]
@@ -72,9 +79,7 @@ class _Reading(NamedTuple):
         if claim not in self.amounts:
             places = {(plant, month) for plant in (claim.plant_id, None) for month in (claim.month, None)}
             return "held back" if places & self.held_back else "nothing"
-        sums: Amounts = defaultdict(float)
-        for (material, measure), amount in self.amounts[claim].items():
-            sums[material if with_materials else None, measure] += amount
+        sums = self.amounts[claim] if with_materials else _without_materials(self.amounts[claim])
         return " and ".join(
             amount_in(amount, measure) + f" of {material}" * bool(material) if measure else counted(int(amount), "row")
             for (material, measure), amount in sums.items()
@@ -102,9 +107,8 @@ def _changes(before: _Reading, after: _Reading) -> Iterator[Change]:
     for claim in sorted(before.amounts.keys() | after.amounts.keys(), key=lambda each: (-each.month.toordinal(), each)):
         old, new = before.amounts.get(claim, {}), after.amounts.get(claim, {})
         if not _is_same(old, new):
-            is_about_materials = bool(old and new) and (
-                len(old) > 1 or {key[0] for key in old} != {key[0] for key in new}
-            )
+            is_same_sum = _is_same(_without_materials(old), _without_materials(new))
+            is_about_materials = is_same_sum or bool(old and new and {key[0] for key in old} != {key[0] for key in new})
             yield Change(claim, before.words(claim, is_about_materials), after.words(claim, is_about_materials))
 
 

@@ -17,6 +17,7 @@ _UNDETECTED = "not detected"
 _MOST_FACTORS = 24
 """Of one unit and pollutant. A monitor may give one for every hour."""
 _ABREAST, _WIDTHS = 3, (23, 16, 6.5)
+_ACROSS = (1, _ABREAST * len(_WIDTHS) - 1)
 _LONGEST_ABREAST = 20
 _NUMBERED = re.compile(r"(.+), factor (\w+)")
 _A_CONTENT = re.compile(r"(?i)registry/contents\..+, row \d+")
@@ -35,6 +36,10 @@ class _Group(NamedTuple):
     heading: str
     entries: tuple[_Entry, ...]
     undetected: tuple[str, ...] = ()
+
+    @property
+    def is_single(self) -> bool:
+        return len(self.entries) == 1 and not self.undetected
 
 
 def factor_text(published: str | None) -> str:
@@ -140,15 +145,21 @@ class _Factors:
                 last.append(self._counted(name, measured))
             for row in own:
                 scope = [some(sorted(each or "no named material" for each in row["materials"]))] * (
-                    set(row["materials"]) != materials
+                    set(row["materials"]) != materials and row["factor_basis"] != "measurement"
                 )
                 scope += [month_spans(row["months"])] * (set(row["months"]) != months)
                 alike[", ".join(scope), _basis(row)].append(row)
-        return (*(self._group(*key, own) for key, own in alike.items()), *last)
+        groups = [*(self._group(*key, own) for key, own in alike.items()), *last]
+        # A factor that stands alone comes first, or it would seem to fall under the heading of the list above it.
+        return tuple(sorted(groups, key=lambda each: not each.is_single))
 
 
 def _write(sheet: PrintedSheet, group: _Group) -> None:
     """Short factors stand abreast, and read down each column."""
+    if group.is_single:
+        [(name, factor, marks)] = group.entries
+        sheet.row([name, f"{factor} {marks}".strip() + f". {group.heading}"], spans=_ACROSS)
+        return
     short = [each for each in group.entries if len(each.factor) <= _LONGEST_ABREAST]
     depth = -(-len(short) // _ABREAST)
     sheet.keep(1 + min(depth, 12) if short else 1 + bool(group.entries or group.undetected))
@@ -157,7 +168,7 @@ def _write(sheet: PrintedSheet, group: _Group) -> None:
         cells = [cell for entry in short[at::depth] for cell in entry]
         sheet.row([*cells, *[None] * (_ABREAST * len(_WIDTHS) - len(cells))])
     for entry in (each for each in group.entries if len(each.factor) > _LONGEST_ABREAST):
-        sheet.row([entry.name, f"{entry.factor}  {entry.marks}".strip()], spans=(1, _ABREAST * len(_WIDTHS) - 1))
+        sheet.row([entry.name, f"{entry.factor}  {entry.marks}".strip()], spans=_ACROSS)
     for text in group.undetected:
         sheet.line(text, "row")
 

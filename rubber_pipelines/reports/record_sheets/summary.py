@@ -66,7 +66,8 @@ def _limits(record: Record, sheet: PrintedSheet) -> None:
     if not limits:
         sheet.line("No limit is on record for this month.")
         return
-    sheet.row(["Limit", "Of", "Value", "Must be", "Result", "Condition", "Note"], "header", right=(2,))
+    sheet.columns(_WIDTHS)
+    sheet.header(["Limit", "Of", "Value", "Must be", "Result", "Condition", "Note"], right=(2,))
     for each in limits:
         marks = limit_wording.marks(each)
         notes = [
@@ -84,6 +85,7 @@ def _limits(record: Record, sheet: PrintedSheet) -> None:
 
 def _signatures(sheet: PrintedSheet) -> None:
     spans = (1, 1, 2, 2, 1)
+    sheet.columns(_WIDTHS)
     sheet.keep(3)
     sheet.row(["", "Name", "Title", "Signature", "Date"], "label", spans)
     for role in ("Prepared by", "Responsible official"):
@@ -117,6 +119,7 @@ def summary(record: Record, book: Book) -> None:
         sheet.line(f"Outside a limit in the 12 months: {names}, in {months}. See the sheet Compliance.", "label")
     sheet.gap(1.5)
     _signatures(sheet)
+    sheet.only_if_room()
     sheet.gap(1.5)
     sheet.keep(1 + len(_CONTENTS))
     sheet.row(["Sheet", "What follows"], "header", (1, len(_WIDTHS) - 1))

@@ -1,4 +1,5 @@
 import openpyxl
+import pytest
 
 from rubber_pipelines.reports.page_breaks import Block, page_starts
 from rubber_pipelines.reports.printed_cells import Figure, cell_at
@@ -35,3 +36,16 @@ def test_formulas_keep_their_cells_where_tables_share_a_sheet_and_headers_are_wr
     formulas = [cell.value for row in written for cell in row if cell.data_type == "f"]
     assert [written[each[1:]].value for each in formulas] == list(range(99))
     assert [written.cell(each.id + 1, 1).value for each in written.row_breaks.brk] == ["Name", "Name"]
+
+
+@pytest.mark.parametrize(("rows", "is_there"), [(10, True), (38, False)])
+def test_what_is_only_a_convenience_takes_no_page_of_its_own(tmp_path, rows, is_there):
+    with new_book(tmp_path / "book.xlsx") as book:
+        sheet = book.printed("Summary", (100,))
+        for _ in range(rows):
+            sheet.line("Needed")
+        sheet.only_if_room()
+        for _ in range(5):
+            sheet.line("Contents")
+    written = openpyxl.load_workbook(tmp_path / "book.xlsx")["Summary"]
+    assert ("Contents" in [cell.value for cell in written["A"]], written.row_breaks.count) == (is_there, 0)
