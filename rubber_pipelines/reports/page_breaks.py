@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-_LEAST_LAST_PAGE = 0.5
+_LEAST_LAST_PAGE = 0.4
 _LEAST_AFTER_A_TITLE = 0.3
-_STEP = 0.02
 
 
 class Block(NamedTuple):
@@ -18,8 +17,8 @@ class Block(NamedTuple):
     is_title: bool = False
 
 
-def _filled(blocks: Sequence[Block], room: float) -> tuple[list[int], float]:
-    """The rows that start a new page when each is filled, and the height of the last."""
+def _filled(blocks: Sequence[Block], room: float) -> list[int]:
+    """The rows that start a new page when each is filled."""
     starts: list[int] = []
     first, at, used = 0, 0, 0.0
     while at < len(blocks):
@@ -29,7 +28,7 @@ def _filled(blocks: Sequence[Block], room: float) -> tuple[list[int], float]:
             used = blocks[at].heading_height
         used += blocks[at].height
         at += 1
-    return starts, used
+    return starts
 
 
 def _held_to_their_titles(blocks: Sequence[Block], points: float) -> list[Block]:
@@ -41,19 +40,23 @@ def _held_to_their_titles(blocks: Sequence[Block], points: float) -> list[Block]
     return held
 
 
+def _last_start(blocks: Sequence[Block], first: int, start: int, room: float) -> int:
+    """The page that starts at `first` gives up rows until the last is well filled, or the two are most alike."""
+    left, last = (sum(each.height for each in part) for part in (blocks[first:start], blocks[start:]))
+    emptier = last
+    for at in range(start - 1, first, -1):
+        if emptier >= room * (_LEAST_AFTER_A_TITLE if blocks[start].is_title else _LEAST_LAST_PAGE):
+            break
+        left, last = left - blocks[at].height, last + blocks[at].height
+        if blocks[at].may_start_page and min(left, last) > emptier and last + blocks[at].heading_height <= room:
+            start, emptier = at, min(left, last)
+    return start
+
+
 def page_starts(blocks: Sequence[Block], room: float) -> list[int]:
     """As long as it takes no further page, no table just begins at the foot of one, and the last is well filled."""
     held = _held_to_their_titles(blocks, _LEAST_AFTER_A_TITLE * room)
-    blocks = min(held, blocks, key=lambda each: len(_filled(each, room)[0]))
-    starts, last = _filled(blocks, room)
-    share = 1 - _STEP
-    while starts and share > _LEAST_LAST_PAGE:
-        if last >= room * (_LEAST_AFTER_A_TITLE if blocks[starts[-1]].is_title else _LEAST_LAST_PAGE):
-            break
-        evener, height = _filled(blocks, share * room)
-        if len(evener) > len(starts):
-            break
-        if all(blocks[each].may_start_page for each in evener):
-            starts, last = evener, height
-        share -= _STEP
+    chosen = min(held, blocks, key=lambda each: len(_filled(each, room)))
+    if starts := _filled(chosen, room):
+        starts[-1] = _last_start(chosen, [0, *starts][-2], starts[-1], room)
     return starts

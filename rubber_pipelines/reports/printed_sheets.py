@@ -17,6 +17,8 @@ PAGE_WIDTH = 136
 """The column widths that fill a landscape page at full size."""
 _DIGIT_PIXELS, _PADDING_PIXELS, _INDENT_PIXELS, _POINTS_PER_PIXEL = 7, 5, 10, 0.75
 _LINE_POINTS, _RULE_POINTS, _MOST_POINTS = 11.25, 1.5, 409
+_MOST_STRETCH = 1.055
+"""A wider sheet prints smaller. That much is allowed to save a page, and keeps the type at 8 points."""
 _LEAST_ROWS = 2
 """Of a table or a band's group, at the foot or the head of a page."""
 
@@ -150,7 +152,7 @@ class PrintedSheet:
     def _is_printed(self, column: int, table: _Table) -> bool:
         return column not in self._folded and column < len(table.widths) - self._unprinted
 
-    def _set_edges(self) -> float:
+    def _set_edges(self, stretch: float) -> float:
         """Makes every table as wide as the page, or as the widest. Returns that width."""
         needed = {table: [_DIGIT_PIXELS * each + _PADDING_PIXELS for each in table.widths] for table in self._tables}
         for row in self._rows:
@@ -162,7 +164,7 @@ class PrintedSheet:
             table: sum(each for at, each in enumerate(own) if self._is_printed(at, table))
             for table, own in needed.items()
         }
-        width = round(max(self._paper.width / _POINTS_PER_PIXEL, *sums.values()))
+        width = round(max(stretch * self._paper.width / _POINTS_PER_PIXEL, *sums.values()))
         for table, own in needed.items():
             table.edges = [round(each * width / sums[table]) for each in (0, *accumulate(own))]
         return width
@@ -209,9 +211,9 @@ class PrintedSheet:
             is_next = bool(self._folded) and column == self._folded.stop
             self.sheet.set_column_pixels(column, column, right - left, None, {"collapsed": True} if is_next else folded)
 
-    def finish(self) -> None:
-        self._end_group()
-        sheet, rows, width = self.sheet, self._rows, self._set_edges()
+    def _lay_out(self, stretch: float) -> tuple[list[_Row], list[int]]:
+        """The rows, and those that start a page, if the sheet is at least `stretch` times as wide as the page."""
+        rows, width = self._rows, self._set_edges(stretch)
         for row in {*rows, *(heading for each in rows for heading in each.headings)}:
             self._set_height(row)
         blocks = [
@@ -219,9 +221,18 @@ class PrintedSheet:
             for row in rows
         ]
         room = self._paper.height * width * _POINTS_PER_PIXEL / self._paper.width
-        starts = set(page_starts(blocks, room))
+        starts = page_starts(blocks, room)
         if self._needed_rows and len(fewer := page_starts(blocks[: self._needed_rows], room)) < len(starts):
-            rows, starts = rows[: self._needed_rows], set(fewer)
+            return rows[: self._needed_rows], fewer
+        return rows, starts
+
+    def finish(self) -> None:
+        self._end_group()
+        sheet, (rows, firsts) = self.sheet, self._lay_out(1)
+        if firsts:
+            is_shorter = len(self._lay_out(_MOST_STRETCH)[1]) < len(firsts)
+            rows, firsts = self._lay_out(_MOST_STRETCH if is_shorter else 1)
+        starts = set(firsts)
         # The spreadsheet itself repeats one header. Those of several tables are written again.
         fixed = self._headers[0] if len(self._tables) == len(self._headers) == 1 else None
         edges = sorted({edge for table in self._tables for edge in table.edges})

@@ -144,12 +144,13 @@ class _Factors:
                 own = [row for row in own if row["factor_basis"] not in ("measurement", "sum_of_species")]
                 last.append(self._counted(name, measured))
             for row in own:
-                scope = [some(sorted(each or "no named material" for each in row["materials"]))] * (
+                scope = [some(sorted(each or "rows with no material" for each in row["materials"]))] * (
                     set(row["materials"]) != materials and row["factor_basis"] != "measurement"
                 )
                 scope += [month_spans(row["months"])] * (set(row["months"]) != months)
                 alike[", ".join(scope), _basis(row)].append(row)
-        groups = [*(self._group(*key, own) for key, own in alike.items()), *last]
+        whole = "all materials and months" * any(scope for scope, _ in alike)
+        groups = [*(self._group(scope or whole, basis, own) for (scope, basis), own in alike.items()), *last]
         # A factor that stands alone comes first, or it would seem to fall under the heading of the list above it.
         return tuple(sorted(groups, key=lambda each: not each.is_single))
 

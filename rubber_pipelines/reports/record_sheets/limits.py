@@ -74,7 +74,7 @@ def deviations(record: Record, sheet: PrintedSheet) -> None:
         )
         figures = (worst.month, value(worst), limit_wording.allowed(worst), worst.citation)
         rows.append((worst.limit_id, subject, run[0].month, run[-1].month, *figures))
-    sheet.columns((18, 31, 10, 10, 12, 11, 21, 23))
+    sheet.columns((18, 30, 10, 10, 13, 11, 21, 23))
     note = (
         f"Each unbroken run of months outside a limit, from {record.plant.first_month:%B %Y} to {record.month:%B %Y}."
     )

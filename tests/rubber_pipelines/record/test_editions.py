@@ -94,7 +94,7 @@ def test_explain(history):
         "265 kg",
         "2025-01  350.535 lb",
         "feeds/feb.csv, row 2",
-        "2,000 tonne x 2,204.62",
+        "2,000 tonnes x 2,204.62",
         "0.000106",
         "Table 5",
         "RTO 50%",
@@ -102,7 +102,7 @@ def test_explain(history):
         assert words in text
     assert "Carbon disulfide: x 1.36e-05" in history.command("explain", "P", "2025-02", "HAP").text
     assert "missing: MIX" in history.command("explain", "P", "2025-03", "toluene", "--all").text
-    assert "No factor for 62-53-3" in history.command("explain", "P", "2025-02", "aniline").text
+    assert "No factor for Aniline" in history.command("explain", "P", "2025-02", "aniline").text
     assert [
         history.command("explain", *each).status
         for each in (("Q", "2025-02", "VOC"), ("P", "2030-01", "VOC"), ("P", "2025-02", "?"))

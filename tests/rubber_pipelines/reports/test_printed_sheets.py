@@ -10,7 +10,9 @@ ROW = Block(10)
 
 def test_the_last_page_is_not_left_with_a_few_rows():
     assert page_starts([ROW] * 10, 100) == []
-    assert page_starts([ROW] * 21, 100) == [8, 16]
+    assert page_starts([ROW] * 21, 100) == [10, 17]
+    table = [Block(10), *[Block(10, may_start_page=False)] * 6]
+    assert page_starts([*[ROW] * 3, *table, ROW], 100) == [3]
 
 
 def test_a_page_ends_before_what_belongs_together_unless_that_fits_no_page():
