@@ -12,11 +12,14 @@ from schemas.tables.registry import REGISTRY_ROWS
 from schemas.text import show
 
 _COLUMNS = {name for row in (*FEED_ROWS, *REGISTRY_ROWS) for name in row.table.names}
+_BEFORE_A_SHEET = {"in": "on the", "no": "no", "Add": "Fill in the"}
+_A_TABLE = re.compile(r"\b(in|no|Add) registry/(units|materials|contents)\b(?!\.\w)")
 _ABOUT_A_CELL = re.compile(r"(\w+)(?: (is|holds) |: | (?='))")
 
 
 def in_words(message: str) -> str:
-    """A problem with one cell starts with the bare name of its column."""
+    """For those who know the set-up as a workbook. A problem with one cell starts with the bare name of its column."""
+    message = _A_TABLE.sub(lambda found: f"{_BEFORE_A_SHEET[found[1]]} set-up sheet {found[2]}", message)
     found = _ABOUT_A_CELL.match(message)
     if not (found and found[1] in _COLUMNS):
         return message

@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 from python_calamine import CalamineWorkbook
 
+from rubber_pipelines.reports.rendering import in_words
 from schemas.months import add_months
 from tests.support import LB, Folder, close_to, libreoffice, month
 
@@ -85,6 +86,11 @@ def test_the_overview_is_self_contained_and_names_stay_text(company):
     assert "&lt;script&gt;alert(1)" in page
     assert [text for text in ("<script", "http:", "https:", "src=") if text in page] == []
     assert all(text in page for text in ("Late for June 2024", "feeds/bad.csv", "Deviations"))
+
+
+def test_a_message_names_the_set_ups_sheet_and_leaves_a_files_path_alone():
+    assert in_words("Add it in registry/materials.") == "Add it on the set-up sheet materials."
+    assert in_words("As in registry/materials.csv, row 2.") == "As in registry/materials.csv, row 2."
 
 
 def test_the_terminal_shows_names_as_they_are(company):
