@@ -27,14 +27,14 @@ def _options(version: bool = typer.Option(False, "--version", help="Show the ver
 def main(arguments: list[str] | None = None) -> None:
     """Run a command, and exit with its status."""
     from rubber_pipelines.run.errors import in_plain_words
-    from rubber_pipelines.run.garbage import rare_collections
+    from rubber_pipelines.run.garbage import collect_rarely
 
     os.environ.setdefault("DAGSTER_DISABLE_TELEMETRY", "1")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or NumPy starts threads that spin, and that nothing uses
+    collect_rarely()
     atexit.register(gc.freeze)  # the last collection takes a fifth of a small run
     try:
-        with rare_collections():
-            _app(arguments, prog_name="rubber-pipelines")
+        _app(arguments, prog_name="rubber-pipelines")
     except Exception as error:
         from rubber_pipelines.cli.terminal import complain
 

@@ -12,7 +12,7 @@ from plant_feeds.feeds.cache import Progress
 from plant_feeds.reading.values.dates import typed_month
 from rubber_pipelines.company import Company
 from rubber_pipelines.orchestration.asset_factory import failure
-from rubber_pipelines.run.garbage import rare_collections
+from rubber_pipelines.run.garbage import collect_rarely
 from rubber_pipelines.run.session import Session
 from rubber_pipelines.warehouse.database import SETTINGS
 from schemas.problems import UserError
@@ -53,7 +53,8 @@ def warehouse_resource(company: Company) -> dg.ResourceDefinition:
             context.instance.add_run_tags(context.run.run_id, company.run_tags)
         with as_failure():
             month = typed_month(text) if (text := context.resource_config["through"]) else None
-        with rare_collections(), open_session(company, month, context.log.warning if context.log else print) as session:
+        collect_rarely()
+        with open_session(company, month, context.log.warning if context.log else print) as session:
             yield session
 
     return warehouse

@@ -1,5 +1,6 @@
 """Starts and stops the staff pages, and Dagster's web server and daemon."""
 
+import gc
 import os
 import signal
 import socket
@@ -89,6 +90,7 @@ def serve(
     say: Callable[[str], None],
 ) -> None:
     """Returns on Ctrl-C or SIGTERM. A read-only server starts no daemon, so it can stand beside a full one."""
+    gc.set_threshold(50_000)  # unlike the other commands, this one runs for months
     host = access.host
     local = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     if not is_loopback(host):

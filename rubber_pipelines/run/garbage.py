@@ -1,16 +1,8 @@
 """Keeps Python's garbage collector out of a run's way."""
 
 import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 
-@contextmanager
-def rare_collections() -> Iterator[None]:
-    """At the default threshold, collecting takes a fifth of a large run."""
-    usual = gc.get_threshold()
+def collect_rarely() -> None:
+    """At the default threshold, collecting takes a fifth of a large run. Setting it back would start a collection."""
     gc.set_threshold(1_000_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
