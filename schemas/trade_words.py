@@ -43,7 +43,7 @@ _PROCESSES = {
     ("natural_gas_combustion", None): "((natural|nat)?gas|ng)?(fired)?(steam)?boiler|"
     "((natural|nat)?gas|ng)(fired)?(combustion|heater|burner)?",
 }
-_OTHER = "other, with a factor of your own in registry/factors"
+_OTHER = "other, with a factor of your own (set-up sheet factors)"
 _MANUAL = "the Rubber Manufacturers Association's 1995 application manual"
 _CHOICES = {
     r"\b(oil|diesel|propane|lpg|coal|wood|biomass)\b.*(boiler|heater|burner|fired)": "Only natural gas has "

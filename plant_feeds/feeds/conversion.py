@@ -57,7 +57,8 @@ def _check_material(unit: Unit, material: Material | None) -> None:
     if material is None and process.needs_contents:
         raise Problem(
             "wrong_material",
-            f"{process.name} needs a material that is in registry/materials, with its contents. Add it.",
+            f"{process.name.replace('_', ' ').capitalize()} needs a material with its contents "
+            "(set-up sheets materials and contents). Add it.",
         )
     if material and material.kind not in kinds:
         cure = (
@@ -72,7 +73,8 @@ def _check_material(unit: Unit, material: Material | None) -> None:
 def _removed_from_each(unit: Unit, pieces: float) -> Conversion:
     if unit.removed_each is None and unit.variant != "sidewall":
         raise _wrong_unit(
-            f"{unit.variant} grinding is per mass removed. Report that mass, or give {unit.unit_id} a removed_each."
+            f"{unit.variant} grinding is per mass removed. Report that mass, or say how much {unit.unit_id} removes "
+            "from each piece (set-up sheet units, column removed_each)."
         )
     amount, (measure, kg) = unit.removed_each or SIDEWALL_REMOVED_LB, find_mass(unit.removed_unit or "lb")
     origin = unit.where if unit.removed_each else "EPA's default"
@@ -85,7 +87,8 @@ def _mass(material: Material | None, measure: Measure, is_rubber: bool) -> tuple
     if measure.pieces:
         if not (material and material.weight_each):
             raise _wrong_unit(
-                "A count needs a material with a weight_each in registry/materials. Add it, or report a mass."
+                "A count needs the weight of each piece (set-up sheet materials, column weight_each). "
+                "Add it, or report a mass."
             )
         kg = measure.pieces * material.weight_each * find_mass(material.weight_unit or "")[1]
         return kg, f"{material.weight_each:g} {material.weight_unit} each ({material.where})"
@@ -94,7 +97,7 @@ def _mass(material: Material | None, measure: Measure, is_rubber: bool) -> tuple
             f"{measure.name} is the wrong kind of unit for this process. Report a mass, such as lb or kg."
         )
     if not (material and material.density):
-        raise _wrong_unit("A volume needs the material's density in registry/materials. Add it, or report a mass.")
+        raise _wrong_unit("A volume needs the material's density (set-up sheet materials). Add it, or report a mass.")
     kg = measure.litres * kg_per_litre(material.density, material.density_unit or "")
     return kg, f"density {material.density:g} {material.density_unit} ({material.where})"
 

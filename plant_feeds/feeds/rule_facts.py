@@ -27,6 +27,6 @@ def checked_fact(row: RuleFact, registry: Registry) -> RuleFact:
         require(material or row.fact != "used_out_of_range", "Name the material that was used, in material_id.")
         require(
             measure.kg or (material and material.density),
-            "A volume needs a material_id with a density in registry/materials. Add it, or report a mass.",
+            "A volume needs a material with a density (set-up sheet materials). Add it, or report a mass.",
         )
     return replace(row, unit=measure.name)

@@ -62,7 +62,7 @@ class ThroughputRules:
         if process is None and not is_process(unit_id or ""):
             raise Problem(
                 "unknown_id",
-                f"There is no registry/units to say what {quoted(unit_id)} does. Add that table, or a process column.",
+                f"Nothing says what {quoted(unit_id)} does. Add it to the set-up sheet units, or add a process column.",
             )
         found = find_process(process or unit_id or "")
         variant = found.variant_named(variant)
@@ -86,7 +86,7 @@ class ThroughputRules:
         units = [unit for unit in units if variant is None or name_key(unit.variant or "") == name_key(variant)]
         if not units:
             wanted = " ".join(filter(None, [variant, name, "unit", unit_id]))
-            raise Problem("unknown_id", f"{plant} has no {wanted} in registry/units. Correct the row or the registry.")
+            raise Problem("unknown_id", f"{plant} has no {wanted} in the set-up sheet units. Correct the row or that.")
         return units
 
     def _period(self, unit: Unit, material_id: str | None, measure_text: str) -> _Period:
@@ -106,7 +106,7 @@ class ThroughputRules:
                 and material_id not in registry.contents
             ):
                 raise Problem(
-                    "no_contents", f"{material_id} has no rows in registry/contents. Add them, even if VOC is 0."
+                    "no_contents", f"{material_id} has no contents (set-up sheet contents). Add them, even a VOC of 0."
                 )
         except Problem as problem:
             return _Period(first, last, names, 0, problem)

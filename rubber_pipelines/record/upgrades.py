@@ -104,7 +104,7 @@ def upgrade_findings(store: Store, ledger: Ledger) -> Iterator[Finding]:
     if change := _latest_change(store, ledger):
         for (plant_id,) in store.tuples("SELECT DISTINCT plant_id FROM moved_by_upgrade"):
             size = size_of_moves(store, "moved_by_upgrade", plant_id)
-            message = f"In edition {len(ledger.editions)}, {change}. That moved {size}. See edition_causes."
+            message = f"In edition {len(ledger.editions)}, {change}. That moved {size}."
             yield Finding(severity="warning", code="upgrade", plant_id=plant_id, message=message)
         for plant_id, text in _status_sentences(ledger.editions[-1]):
             message = f"In edition {len(ledger.editions)}, {change}, and {text}."

@@ -115,7 +115,7 @@ class PlantStatus:
         for own in by_kind.values():
             latest, others = own[-1], len({doubt.reason for doubt in own}) - 1
             months = spans(sorted({doubt.month for doubt in own if doubt.reason == latest.reason}))
-            more = f" And {others} more of this kind, in the table doubts." * bool(others)
+            more = f" And {others} more of this kind." * bool(others)
             units = {doubt.unit_id for doubt in own if doubt.reason == latest.reason}
             where = "" if None in units else f" at {some(sorted(filter(None, units)), 3)}"
             yield f"In doubt{where} for {months}: {latest.reason} {latest.cure}{more}"
@@ -142,7 +142,8 @@ class PlantStatus:
             lacking.append(f"{held}{mend}".strip())
         if not self.plant.is_new_plant and self.plant.first_month > add_months(self.month, 1 - WINDOW):
             start = f"The records start in {self.plant.first_month:%B %Y}"
-            lacking.append(f"{start}: add the months before or, if it emitted nothing then, set is_new_plant to yes.")
+            new = "mark it as new (set-up sheet plants, column is_new_plant)"
+            lacking.append(f"{start}: add the months before or, if it emitted nothing then, {new}.")
         actions = [each for each in advice if each]
         actions += [("incomplete", text) for text in (*lacking, *self.open_points)]
         if self.restated:

@@ -112,7 +112,7 @@ class TableReader:
         return Problem(
             "missing_column",
             f"The header lacks {', '.join(header.missing)}, so the rows under it were not read.{unused} "
-            "Add or rename the column, or give your own name for it (or the file's plant) in registry/aliases.",
+            "Add or rename the column, or give your own name for it (or the file's plant) in the set-up sheet aliases.",
         )
 
     def _read_sheet(self, file: TableFile, sheet: Sheet, plant: str | None) -> tuple[Sheet, int, Header] | None:

@@ -102,6 +102,7 @@ def check_running(figures: list[Figure], asker: Asker) -> None:
             key = f"running totals in {name or 'the figures'} of {own[0].unit or own[0].process}"
             text = f"The figures in {cells(own)} only ever rise, or are headed as if they did. What are they?"
             ask = asker.ask if is_doubtful and any(own is each for each in suspects) else asker.offer
-            neutral = f"Are the figures of {own[0].unit or own[0].process} running totals or meter readings?"
+            whose = f"of {subject}" if (subject := own[0].unit or own[0].process) else f"in {cells(own)}"
+            neutral = f"Are the figures {whose} running totals or meter readings?"
             if (answer := ask(Question("only_rises", key, text, options, neutral=neutral), own)) and answer != _OWN:
                 _subtract(own, answer)

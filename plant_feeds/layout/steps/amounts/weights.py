@@ -15,6 +15,7 @@ from plant_feeds.layout.tables.model import Table
 from schemas.problems import Problem, quoted
 from schemas.processes import GAS_COMBUSTION, PROCESSES
 
+_SPELLED = {"Nm3_0C": "cubic metres at 0 C", "Sm3": "cubic metres at room temperature"}
 _ANSWER = re.compile(r"(\d+(?:\.\d+)?) ?(\D.*?)(?: each)?")
 _IN_A_TITLE = re.compile(r"(\d[\d,]*(?:\.\d+)?) ?(?=lb|kg|pound|gal|l\b)", re.I)
 
@@ -92,7 +93,11 @@ def _question(figure: Figure, is_count: bool) -> Question:
         except Problem as problem:
             code, text = problem.code, re.split(r" Write| Use one", problem.message)[0]
             likely = ["short_ton", "tonne"] if "tonne" in text else likely
-    options = {**{each: f"They are in {each}." for each in likely}, LEAVE_OUT: "They are no throughput."}
+            likely = ["Nm3_0C", "Sm3"] if "Nm3_0C" in problem.message else likely
+    options = {
+        **{each: f"They are in {_SPELLED.get(each, each)}." for each in likely},
+        LEAVE_OUT: "They are no throughput.",
+    }
     key = f"measure of {name}" + (f" for {figure.material}" if is_count and figure.material else "")
     key += "" if is_count or figure.measure else f" at {figure.process}"
     typed = "what one holds, like 450 lb" if is_count else "a measure, or what one holds, like 450 lb"

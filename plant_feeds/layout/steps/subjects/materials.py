@@ -66,7 +66,7 @@ def settle_materials(table: Table, figures: list[Figure], asker: Asker) -> None:
                 if len(fitting) <= _MOST_OFFERED
             }
             text = (
-                f"{quoted(label.text)} is not a material in registry/materials."
+                f"{quoted(label.text)} is not a material in the set-up."
                 if label
                 else f"Nothing names the material of {own[0].unit}."
             )

@@ -13,7 +13,7 @@ from schemas.problems import Problem, quoted, some
 
 _SHARE = re.compile(r"\s*(.+?)[ :=]+(\d+(?:\.\d+)?) ?%\s*(?:[,;]|$)")
 _MOST_OFFERED = 12
-_NO_PROCESS = Problem("unknown_id", "Nothing names its process. Add registry/units, or a process column.")
+_NO_PROCESS = Problem("unknown_id", "Nothing names its process. Add the set-up sheet units, or a process column.")
 
 
 class UnitFinder:
