@@ -1,18 +1,16 @@
 """Executes the inventory job in this process, for the command line."""
 
-import warnings
 from collections.abc import Callable
-from datetime import date
 
 import dagster as dg
 
-from plant_feeds.feeds.cache import Progress
 from rubber_pipelines.company import Company
 from rubber_pipelines.orchestration.instance import dagster_home
 from rubber_pipelines.orchestration.inventory import JOB_NAME, inventory_assets, inventory_job
 from rubber_pipelines.orchestration.overrides import overrides
-from rubber_pipelines.orchestration.resource import open_session
 from rubber_pipelines.run.errors import INTERRUPTED
+from rubber_pipelines.run.head_start import HeadStart
+from rubber_pipelines.run.session import Session
 from schemas.problems import UserError
 
 _SILENT = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
@@ -38,17 +36,14 @@ def _why_stopped(result: dg.ExecuteInProcessResult) -> str:
     return f"The run was stopped. {' '.join(each.message for each in causes)}"
 
 
-def execute_inventory(
-    company: Company, through: date | None, say: Callable[[str], None], progress: Progress = iter
-) -> None:
+def execute_inventory(session: Session, steps: HeadStart, say: Callable[[str], None]) -> None:
     """Raises `UserError` if the run fails."""
-    with warnings.catch_warnings(action="ignore"), open_session(company, through, say, progress) as session:
-        assets = inventory_assets(company, session.begin_inventory().schedule)
-        company.through(through)  # a month that cannot be counted is a slip of the user's, and no failure to mail
-        resources = {"warehouse": dg.ResourceDefinition.hardcoded_resource(session)}
-        definitions = dg.Definitions(assets=assets, jobs=[inventory_job(assets, company)], resources=resources)
-        with _instance(company, say) as instance:
-            job = definitions.resolve_job_def(JOB_NAME)
-            result = job.execute_in_process(_SILENT, instance, raise_on_error=False, tags=company.run_tags)
-        if not result.success:
-            raise session.error or UserError(_why_stopped(result))
+    company = session.company
+    assets = inventory_assets(company, company.settings.schedule)
+    resources = {"warehouse": dg.ResourceDefinition.hardcoded_resource(steps)}
+    definitions = dg.Definitions(assets=assets, jobs=[inventory_job(assets, company)], resources=resources)
+    with _instance(company, say) as instance:
+        job = definitions.resolve_job_def(JOB_NAME)
+        result = job.execute_in_process(_SILENT, instance, raise_on_error=False, tags=company.run_tags)
+    if not result.success:
+        raise session.error or UserError(_why_stopped(result))

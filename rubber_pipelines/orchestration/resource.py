@@ -1,14 +1,12 @@
 """The warehouse as a Dagster resource. One session, and so one hold of the lock, spans a whole run."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date
 
 import dagster as dg
 import duckdb
 from dagster_duckdb import DuckDBResource
 
-from plant_feeds.feeds.cache import Progress
 from plant_feeds.reading.values.dates import typed_month
 from rubber_pipelines.company import Company
 from rubber_pipelines.orchestration.asset_factory import failure
@@ -24,13 +22,6 @@ class GuardedDuckDB(DuckDBResource):
         """The parent leaks its connection on an exception, and retries a locked or damaged file for 103 s."""
         with duckdb.connect(self.database, config=self.connection_config) as connection:
             yield connection
-
-
-def open_session(
-    company: Company, through: date | None, say: Callable[[str], None], progress: Progress = iter
-) -> Session:
-    database = GuardedDuckDB(database=":memory:", connection_config=SETTINGS)  # the session attaches its file
-    return Session(company.folder, through, say, progress, database.get_connection)
 
 
 @contextmanager
@@ -54,7 +45,9 @@ def warehouse_resource(company: Company) -> dg.ResourceDefinition:
         with as_failure():
             month = typed_month(text) if (text := context.resource_config["through"]) else None
         collect_rarely()
-        with open_session(company, month, context.log.warning if context.log else print) as session:
+        say = context.log.warning if context.log else print
+        database = GuardedDuckDB(database=":memory:", connection_config=SETTINGS)  # the session attaches its file
+        with Session(company.folder, month, say, connect=database.get_connection) as session:
             yield session
 
     return warehouse

@@ -11,7 +11,7 @@ from plant_feeds.archive.inputs import Inputs
 from plant_feeds.archive.ledger import Ledger, check_format, utc_now
 from plant_feeds.feeds.cache import Progress
 from rubber_pipelines import catalog
-from rubber_pipelines.company import Company, Settings
+from rubber_pipelines.company import Company
 from rubber_pipelines.record import closing, withdrawing
 from rubber_pipelines.record.history import latest_inputs, load_history
 from rubber_pipelines.reports.alerts import send_failure
@@ -81,10 +81,10 @@ class Session:
                 send_failure(Company(Path(self._folder).resolve()), str(error), self._say)
             raise
 
-    def begin_inventory(self) -> Settings:
+    def begin_inventory(self) -> None:
         """Waits for its turn, and fails early if the folder cannot be run."""
         with self._mailing_failure():
-            return self._open()[0].settings
+            _ = self._open()[0].settings
 
     @property
     def company(self) -> Company:

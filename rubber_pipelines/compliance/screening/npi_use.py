@@ -69,7 +69,8 @@ class Year:
         return month_range(add_months(self.end, 1 - WINDOW), self.end)
 
     def used_kg(self, name: str) -> float:
-        own = self.substances.get(name, Substance())
+        if not (own := self.substances.get(name)):
+            return 0.0
         uses = {unit_id: use.kg for unit_id, use in own.by_unit.items()}
         facility = uses.pop(None, 0.0)
         covered = math.fsum(kg for unit_id, kg in uses.items() if unit_id in self.evaporating)

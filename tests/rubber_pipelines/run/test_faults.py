@@ -99,6 +99,29 @@ def test_a_killed_close_has_happened_or_has_not(corrected, point, is_closed):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("delay", [0, 3])
+def test_ctrl_c_publishes_nothing_of_a_calculation_that_is_ahead_of_dagster(corrected, delay):
+    prelude = f"""
+        import os, signal, time
+        from rubber_pipelines.calculation import totals
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        def build_rolling(store, build=totals.build_rolling):
+            time.sleep({delay})
+            for _ in range(2):
+                os.kill(os.getpid(), signal.SIGINT)
+                time.sleep(0.5)
+            build(store)
+        totals.build_rolling = build_rolling
+    """
+    before = corrected.published.read_bytes()
+    result = finish(start("run", corrected.path, *THROUGH, prelude=prelude))
+    assert (result.status, result.text.count("\n"), "was interrupted" in result.text) == (2, 1, True), result.text
+    assert corrected.published.read_bytes() == before
+    assert corrected.command("run", *THROUGH).status == 0
+    assert (corrected.value("SELECT max(edition) FROM editions"), corrected.command("verify").status) == (2, 0)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("work", ["time.sleep(0.1)", "self.store.value('SELECT sum(range) FROM range(100000000)')"])
 def test_ctrl_c_is_no_fault(corrected, work):
     prelude = f"""
