@@ -1,5 +1,6 @@
 import os
 
+import dagster  # noqa: F401 - so that `command` spends no time on a second process; `start` tests that
 import pytest
 from hypothesis import HealthCheck, settings
 

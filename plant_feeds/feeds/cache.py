@@ -23,7 +23,8 @@ from schemas.tables.intake import CLAIMS, FILE_FINDINGS, HELD_BACK, READ_VERSION
 FEED_TABLES = tuple(row.table for row in FEED_ROWS)
 CACHED_TABLES = (*FEED_TABLES, CLAIMS, RESENT, FILE_FINDINGS, SET_ASIDE, HELD_BACK, READ_VERSIONS)
 Progress = Callable[[Sequence[Version]], Iterable[Version]]
-_BATCH_ROWS = 250_000
+_BATCH_ROWS = 125_000
+"""Just over one of DuckDB's row groups, which it writes to the file at once."""
 
 
 def kind_of(table: Table) -> str:

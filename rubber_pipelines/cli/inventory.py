@@ -1,7 +1,6 @@
 """The commands that change a company's folder."""
 
 import getpass
-import warnings
 from datetime import date
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,36 +9,18 @@ import typer
 from rubber_pipelines.cli.arguments import Folder, Month, Through, company_at, month_from, optional_month
 
 if TYPE_CHECKING:
-    from plant_feeds.feeds.cache import Progress
     from rubber_pipelines.company import Company
 from schemas.problems import UserError, quoted
 
 app = typer.Typer()
 
 
-def _execute(company: "Company", through: date | None, progress: "Progress") -> None:
-    from rubber_pipelines.cli.terminal import complain
-    from rubber_pipelines.run.head_start import head_start
-    from rubber_pipelines.run.session import Session
-
-    with Session(company.folder, through, complain, progress) as session:
-        session.begin_inventory()
-        company.through(through)  # a month that cannot be counted is a slip of the user's, and no failure to mail
-        with head_start(session) as steps:
-            from rubber_pipelines.orchestration.execution import execute_inventory
-
-            execute_inventory(session, steps, complain)
-
-
 def run_inventory(company: "Company", through: date | None) -> None:
-    from rubber_pipelines.cli.terminal import working
-    from rubber_pipelines.run.errors import INTERRUPTED
+    from rubber_pipelines.cli.terminal import complain, working
+    from rubber_pipelines.orchestration.command_run import run_inventory_job
 
-    try:
-        with working("Starting") as activity, warnings.catch_warnings(action="ignore"):
-            _execute(company, through, activity.track)
-    except KeyboardInterrupt:
-        raise UserError(INTERRUPTED) from None
+    with working("Starting") as activity:
+        run_inventory_job(company.folder, through, complain, activity.track)
 
 
 @app.command()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import dagster as dg
 
@@ -10,13 +10,18 @@ from rubber_pipelines.company import Company
 from rubber_pipelines.orchestration.links import file_link, page_link
 from rubber_pipelines.run.calculation import Outcome
 from rubber_pipelines.run.errors import in_one_sentence
-from rubber_pipelines.run.session import Session
 from schemas.assets import Asset
 from schemas.problems import UserError, counted
 from schemas.storage.checks import SCHEMA_CHECK, FailedCheck, Verdict
 from schemas.table import Table
 
 _ROWS_SHOWN = 100
+
+
+class Inspector(Protocol):
+    """What a step needs of the session."""
+
+    def inspect(self, name: str) -> Outcome: ...
 
 
 def _cell(value: object) -> str | int | float | bool | None:
@@ -98,7 +103,7 @@ def dagster_asset(
         freshness_policy=freshness_policy,
     )
     def build(context: dg.AssetExecutionContext) -> Iterator[Any]:
-        session: Session = context.resources.warehouse
+        session: Inspector = context.resources.warehouse
         selected = {key.name for key in context.selected_asset_check_keys}
         try:
             outcome = session.inspect(asset.name)

@@ -1,17 +1,15 @@
-"""Executes the inventory job in this process, for the command line."""
+"""Executes the inventory job for the command line."""
 
 from collections.abc import Callable
 
 import dagster as dg
 
 from rubber_pipelines.company import Company
+from rubber_pipelines.orchestration.asset_factory import Inspector
 from rubber_pipelines.orchestration.instance import dagster_home
 from rubber_pipelines.orchestration.inventory import JOB_NAME, inventory_assets, inventory_job
 from rubber_pipelines.orchestration.overrides import overrides
 from rubber_pipelines.run.errors import INTERRUPTED
-from rubber_pipelines.run.head_start import HeadStart
-from rubber_pipelines.run.session import Session
-from schemas.problems import UserError
 
 _SILENT = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
@@ -36,14 +34,12 @@ def _why_stopped(result: dg.ExecuteInProcessResult) -> str:
     return f"The run was stopped. {' '.join(each.message for each in causes)}"
 
 
-def execute_inventory(session: Session, steps: HeadStart, say: Callable[[str], None]) -> None:
-    """Raises `UserError` if the run fails."""
-    company = session.company
+def execute_inventory(company: Company, session: Inspector, say: Callable[[str], None]) -> str | None:
+    """Returns why the run failed, if it did."""
     assets = inventory_assets(company, company.settings.schedule)
-    resources = {"warehouse": dg.ResourceDefinition.hardcoded_resource(steps)}
+    resources = {"warehouse": dg.ResourceDefinition.hardcoded_resource(session)}
     definitions = dg.Definitions(assets=assets, jobs=[inventory_job(assets, company)], resources=resources)
     with _instance(company, say) as instance:
         job = definitions.resolve_job_def(JOB_NAME)
         result = job.execute_in_process(_SILENT, instance, raise_on_error=False, tags=company.run_tags)
-    if not result.success:
-        raise session.error or UserError(_why_stopped(result))
+    return None if result.success else _why_stopped(result)

@@ -2,7 +2,6 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import cache
 from itertools import chain
 from pathlib import Path
 
@@ -19,12 +18,6 @@ from schemas.storage.files import write_file
 from schemas.storage.store import Store
 
 _OF_NO_PLANT = "FROM findings WHERE severity = 'warning' AND plant_id IS NULL ORDER BY month DESC NULLS FIRST"
-
-
-@cache
-def compile_templates() -> None:
-    for name in environment().list_templates():
-        environment().get_template(name)
 
 
 def write_overview(store: Store, statuses: list[PlantStatus], folder: Path, company: str = "") -> Path:

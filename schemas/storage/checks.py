@@ -23,3 +23,6 @@ class FailedCheck(UserError):
         super().__init__(f"Some {verdict.complaint}, so nothing was published. The first is {verdict.offenders[0]}.")
         self.name = name
         self.verdict = verdict
+
+    def __reduce__(self) -> tuple[type["FailedCheck"], tuple[str, Verdict]]:
+        return FailedCheck, (self.name, self.verdict)

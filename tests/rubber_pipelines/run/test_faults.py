@@ -99,7 +99,7 @@ def test_a_killed_close_has_happened_or_has_not(corrected, point, is_closed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("delay", [0, 3])
+@pytest.mark.parametrize("delay", [0, 5])
 def test_ctrl_c_publishes_nothing_of_a_calculation_that_is_ahead_of_dagster(corrected, delay):
     prelude = f"""
         import os, signal, time
@@ -107,9 +107,7 @@ def test_ctrl_c_publishes_nothing_of_a_calculation_that_is_ahead_of_dagster(corr
         signal.signal(signal.SIGINT, signal.default_int_handler)
         def build_rolling(store, build=totals.build_rolling):
             time.sleep({delay})
-            for _ in range(2):
-                os.kill(os.getpid(), signal.SIGINT)
-                time.sleep(0.5)
+            os.kill(os.getpid(), signal.SIGINT)
             build(store)
         totals.build_rolling = build_rolling
     """

@@ -1,0 +1,125 @@
+"""The command line's run. Dagster executes the job in a second process, and its steps get their outcomes from this one.
+
+Loading Dagster and writing its log take a quarter of a monthly run, and so go on beside the calculation.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import traceback
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rubber_pipelines.run.errors import INTERRUPTED
+from schemas.problems import UserError
+from schemas.storage.checks import FailedCheck
+
+if TYPE_CHECKING:
+    from plant_feeds.feeds.cache import Progress
+    from rubber_pipelines.run.session import Session
+
+_START = "import sys; sys.path[:] = sys.argv[1:]; from rubber_pipelines.orchestration.job_process import main; main()"
+_LOST = "Dagster's process ended before the run did. The archive is whole. Run again."
+_SECONDS_TO_END = 30
+Say = Callable[[str], None]
+
+
+@contextmanager
+def _dagster_process() -> Iterator["subprocess.Popen[bytes]"]:
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-c", _START, *map(str, sys.path)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=None if os.environ.get("RUBBER_PIPELINES_DEBUG") else subprocess.DEVNULL,
+        start_new_session=True,  # Ctrl-C is for this process. That one ends the run when its input ends.
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )
+    try:
+        yield process
+    finally:
+        with suppress(subprocess.TimeoutExpired, KeyboardInterrupt):
+            process.communicate(timeout=_SECONDS_TO_END)
+        process.kill()
+        process.wait()
+
+
+def _outcome(session: "Session", name: str) -> object:
+    """Or its failure; either in a form that can be pickled."""
+    try:
+        return replace(session.inspect(name), value=None)
+    except FailedCheck as error:
+        return error
+    except UserError as error:
+        return UserError(error.message, error.findings)
+    except Exception as error:
+        fault = RuntimeError(repr(error))
+        fault.add_note(traceback.format_exc())
+        return fault
+
+
+def _serve(session: "Session", process: "subprocess.Popen[bytes]", say: Say) -> str | None:
+    """Returns why the job failed, if it did."""
+    from rubber_pipelines import catalog
+
+    requests, answers, told = process.stdout, process.stdin, set()
+    assert requests and answers
+
+    def send(message: Any) -> None:
+        with suppress(OSError):  # it has ended, and its last message says why
+            pickle.dump(message, answers)
+            answers.flush()
+
+    def tell(name: str) -> None:
+        if name not in told:
+            told.add(name)
+            send((name, _outcome(session, name)))
+
+    send(session.company.folder)
+    # What nobody outside the run can see need not wait for its step. Publishing does.
+    for name, asset in catalog.assets().items():
+        if asset.group != "published" and not session.error:
+            tell(name)
+    while True:
+        try:
+            kind, text = pickle.load(requests)
+        except (EOFError, pickle.UnpicklingError):
+            return _LOST
+        if kind == "end":
+            return str(text) if text else None
+        (tell if kind == "step" else say)(text)
+
+
+def _run(folder: Path, through: date | None, say: Say, progress: "Progress") -> None:
+    with ExitStack() as stack:
+        process = None
+        if "dagster" not in sys.modules and (os.cpu_count() or 1) > 1:  # otherwise it would save nothing
+            with suppress(OSError):
+                process = stack.enter_context(_dagster_process())
+        from rubber_pipelines.run.session import Session  # only now, so that the two processes load side by side
+
+        session = stack.enter_context(Session(folder, through, say, progress))
+        session.begin_inventory()
+        session.company.through(through)  # a month that cannot be counted is the user's slip, and no failure to mail
+        if process:
+            cause = _serve(session, process, say)
+        else:
+            from rubber_pipelines.orchestration.execution import execute_inventory
+
+            cause = execute_inventory(session.company, session, say)
+        if cause:
+            raise session.error or UserError(cause)
+
+
+def run_inventory_job(folder: Path, through: date | None, say: Say, progress: "Progress") -> None:
+    """Raises `UserError` if the run fails."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            _run(folder, through, say, progress)
+    except KeyboardInterrupt:
+        raise UserError(INTERRUPTED) from None

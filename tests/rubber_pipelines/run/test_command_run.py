@@ -1,0 +1,85 @@
+"""`run` as a process of its own, which has Dagster execute the job in a second one."""
+
+import sys
+import time
+from pathlib import Path
+
+import dagster as dg
+import pytest
+
+from rubber_pipelines import catalog
+from tests.support import close_to, finish, start
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses signals and /proc")
+TWO_CORES = "import os; os.cpu_count = lambda: 2\n"
+AT_THE_TOTALS = """
+import os, signal, sys
+from rubber_pipelines.calculation import totals
+started = []
+sys.addaudithook(lambda event, _: event == "subprocess.Popen" and started.append(sys._getframe(1).f_locals["self"]))
+def build_monthly(store, build=totals.build_monthly):
+    {}
+    build(store)
+totals.build_monthly = build_monthly
+"""
+
+
+@pytest.fixture
+def plant(company):
+    company.one_plant().feed("P,2025-01,MIX,,1000,tonne")
+    return company
+
+
+def run(company, prelude=""):
+    return finish(start("run", company.path, "--through", "2025-01", prelude=TWO_CORES + prelude))
+
+
+def events(company, kind):
+    with dg.DagsterInstance.from_config(str(company.path / ".dagster")) as instance:
+        return [each.dagster_event for run in instance.get_runs() for each in instance.all_logs(run.run_id, kind)]
+
+
+def test_every_asset_is_in_dagsters_history_with_its_figures(plant):
+    result = run(plant, "import atexit, sys; atexit.register(lambda: print('here:', 'dagster' in sys.modules))")
+    assert (result.status, result.text.splitlines()[-1], plant.kg("VOC")) == (0, "here: False", close_to(106))
+    made = {each.step_key: each for each in events(plant, dg.DagsterEventType.ASSET_MATERIALIZATION)}
+    assert made.keys() == catalog.assets().keys()
+    shown = made["rolling_emissions"].step_materialization_data.materialization.metadata
+    assert shown["P VOC (short tons)"].value == close_to(106 / 907.18474)
+    assert len(events(plant, dg.DagsterEventType.RUN_SUCCESS)) == 1
+
+
+def test_a_refusal_fails_its_own_step_and_is_told_in_full(plant):
+    plant.registry(controls="plant_id,unit_id,device_id,target,efficiency_pct\nP,NO,A,organic,50\nP,NONE,B,organic,50")
+    result = run(plant)
+    [event] = events(plant, dg.DagsterEventType.STEP_FAILURE)
+    assert (result.status, result.text.count("registry/controls.csv, row"), event.step_key) == (2, 2, "registry")
+    assert len(event.step_failure_data.user_failure_data.metadata["problems"].records) == 2
+
+
+@pytest.mark.slow
+def test_a_check_that_stops_the_run_shows_its_rows(plant):
+    halving = "totals.sql_file = lambda *a, real=totals.sql_file: real(*a).replace('stack_kg +', 'stack_kg / 2 +')"
+    assert run(plant, AT_THE_TOTALS.format(halving)).status == 2
+    checks = [each.event_specific_data for each in events(plant, dg.DagsterEventType.ASSET_CHECK_EVALUATION)]
+    assert [each.check_name for each in checks if not each.passed] == ["mass_is_conserved_from_lines_to_totals"]
+    assert not plant.published.exists()
+
+
+@pytest.mark.slow
+def test_nothing_is_published_once_dagsters_process_is_lost(plant):
+    result = run(plant, AT_THE_TOTALS.format("started[0].kill()"))
+    assert (result.status, result.text.count("\n"), plant.published.exists()) == (2, 1, False), result.text
+    assert "Dagster's process ended" in result.text
+    assert (run(plant).status, plant.kg("VOC")) == (0, close_to(106))
+
+
+@pytest.mark.slow
+def test_a_killed_command_leaves_no_run_under_way(plant):
+    killing = "print(started[0].pid, flush=True); os.kill(os.getpid(), signal.SIGKILL)"
+    left = int(run(plant, AT_THE_TOTALS.format(killing)).text)
+    for _ in range(600):
+        if not Path(f"/proc/{left}/cwd").exists():
+            break
+        time.sleep(0.1)
+    assert len(events(plant, dg.DagsterEventType.RUN_FAILURE)) == 1
