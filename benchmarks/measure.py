@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 from statistics import median
 
@@ -70,6 +71,32 @@ def speed(scratch: Path) -> dict[str, Reading]:
     }
 
 
+def _proportional_megabytes(process_id: int) -> float:
+    """Of a process and all that it started. A page that several share is split between them."""
+    with suppress(OSError, IndexError):
+        own = Path(f"/proc/{process_id}/smaps_rollup").read_text().split("Pss:")[1].split()[0]
+        children = Path(f"/proc/{process_id}/task/{process_id}/children").read_text().split()
+        return int(own) / 1e3 + sum(_proportional_megabytes(int(each)) for each in children)
+    return 0
+
+
+def sampled(*command: object) -> Reading:
+    process, peak = subprocess.Popen([str(each) for each in command], stdout=subprocess.DEVNULL), 0.0
+    while process.poll() is None:
+        peak = max(peak, _proportional_megabytes(process.pid))
+        time.sleep(0.02)
+    return 0, 0, peak
+
+
+def memory(scratch: Path) -> dict[str, Reading]:
+    """Of all of a run's processes together. It needs Linux, and slows them, so it gives no times."""
+    write_company(scratch)
+    command = (*PRODUCT, "run", scratch, "--through", f"{MONTHS[-1]:%Y-%m}")
+    first = sampled(*command)
+    write_feed(scratch, "P007", MONTHS[5], revision=1)
+    return {"script": sampled(*SCRIPT, scratch), "first run": first, "one corrected file": sampled(*command)}
+
+
 def growth(scratch: Path) -> dict[str, Reading]:
     """One edition a month, for 60 months."""
     for count, month in enumerate(MONTHS, 1):
@@ -103,6 +130,7 @@ def trackers(scratch: Path) -> dict[str, Reading]:
 
 SUITES = {
     "speed": speed,
+    "memory": memory,
     "tenfold": lambda scratch: three_runs(scratch, 500),
     "xlsx": lambda scratch: three_runs(scratch, 50, "xlsx"),
     "growth": growth,

@@ -8,6 +8,8 @@ from schemas.tables.library import REFERENCE_TIRES, STATISTICS, LibraryFactor
 
 _NON_DETECT_SHARE = {"zero": 0.0, "half": 0.5, "limit": 1.0}
 _POLYMERS_ONLY = ("24", "25", "26")
+PRINTED_AFTER = "The printed PM is after"
+"""Opens the note of a factor that is used at another value than the printed one."""
 
 
 @dataclass(frozen=True)
@@ -48,10 +50,10 @@ def _value(row: LibraryFactor, non_detects: str, is_never_seen: bool) -> Value:
             f"Below detection; counted as {non_detects}." if row.kg_per_kg else "Not detected, and no limit is printed."
         )
     if row.is_after_control and row.basis == "rubber_removed":
-        amount, note = 1.0, "The printed PM is after control. Before control, all rubber removed is taken as PM."
+        amount, note = 1.0, f"{PRINTED_AFTER} control. Before control, all rubber removed is taken as PM."
     elif row.is_after_control:
         amount /= 1 - (row.after_control_pct or 0) / 100
-        note = f"The printed PM is after {row.after_control_pct:g}% control, and was divided by the share that passed."
+        note = f"{PRINTED_AFTER} {row.after_control_pct:g}% control, and was divided by the share that passed."
     reference = None if row.tested in STATISTICS else reference_name(row.tested)
     return Value(amount, row, f"{printed(row)} kg/kg", reference, is_undetected, row.is_interpolated, note)
 

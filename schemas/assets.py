@@ -46,7 +46,7 @@ class Check:
     offenders: str | Callable[[Store], Verdict]
     """A query for the rows that fail it, or a function that finds them."""
     complaint: str = "rows fail"
-    """Follows the count of a query's rows, as in "3 limits are exceeded"."""
+    """Comes before the count of a query's rows, as in "Limits are exceeded: 3"."""
     on_failure: Literal["warn", "error", "stop"] = "warn"
     """`warn` and `error` are how Dagster shows it. `stop` is an error that also keeps the run from publishing."""
 

@@ -18,7 +18,8 @@ _WITHDRAWN = pa.schema([("version_id", pa.int32()), ("month", pa.date32())])
 _NOTICES = {
     "duplicate": "Another file has the same rows for {months}. They count once.",
     "superseded": "Some rows for {months} do not count, since another file has a higher revision.",
-    "withdrawn": "The rows for {months} were withdrawn and do not count. `withdraw --undo` brings them back.",
+    "withdrawn": "The rows for {months} were withdrawn and do not count. The file's page, or "
+    "`withdraw --undo`, brings them back.",
     "earlier_version": "The rows for {months} still come from an earlier version of this file, since this version "
     "lacks them or has them held back. If they are wrong, withdraw those months.",
 }

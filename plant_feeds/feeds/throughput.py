@@ -146,7 +146,8 @@ class ThroughputRules:
         for index, plant in enumerate(block.columns["plant_id"]):
             country = self._registry.country_of(plant)
             means = "tonne" if others == {"kg"} else "short_ton" if others == {"lb"} and country is None else None
-            if measures[index] in tons and means and country != "US" and self._is_ambiguous(plant, measures[index]):
+            is_open = measures[index] in tons and index not in block.problems  # such as a question about it
+            if is_open and means and country != "US" and self._is_ambiguous(plant, measures[index]):
                 measures[index] = means
                 settled.add(means)
         for means in settled:

@@ -31,3 +31,10 @@ def unusual_figures(store: Store) -> Iterator[Finding]:
             "Check that it is not a copy."
         )
         yield Finding(severity="warning", code="same_as_last_month", message=message, **row)
+    for row in store.dicts(sql_file(__package__, "grinding_without_control")):
+        message = (
+            f"All that {row.pop('unit_id')} reports is counted as PM, since it is taken to be the rubber ground off "
+            "and the unit has no dust collector. Check that it is not the mass of the parts, and add any collector "
+            "(set-up sheet controls)."
+        )
+        yield Finding(severity="warning", code="uncontrolled_grinding", message=message, **row)

@@ -2,6 +2,7 @@
 
 import getpass
 from datetime import date
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -79,10 +80,12 @@ def withdraw(
     """Take a file, or one month of it, out of the figures, and publish again. The archive keeps it."""
     from rubber_pipelines.cli.summary import print_summary
     from rubber_pipelines.cli.terminal import complain, say, working
+    from rubber_pipelines.orchestration.command_run import execute_job
     from rubber_pipelines.run.session import Session
 
     company = company_at(folder)
     with working("Withdrawing") as activity, Session(company.folder, say=complain, progress=activity.track) as session:
-        done = session.withdraw(file, optional_month(month), reason, by or getpass.getuser(), undo)
+        publish = partial(execute_job, session, complain)
+        done = session.withdraw(file, optional_month(month), reason, by or getpass.getuser(), undo, publish)
     say(f"{done}\n")
     print_summary(company)

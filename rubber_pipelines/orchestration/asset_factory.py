@@ -52,7 +52,7 @@ def _check_result(name: str, verdict: Verdict, is_error: bool) -> dg.AssetCheckR
         check_name=name,
         passed=not count,
         severity=dg.AssetCheckSeverity.ERROR if is_error else dg.AssetCheckSeverity.WARN,
-        description=f"{count:,} {verdict.complaint}." if count else None,
+        description=f"{verdict.complaint[0].upper()}{verdict.complaint[1:]}: {count:,}." if count else None,
         metadata={"offending rows": as_table(verdict.offenders)} if count else {},
     )
 
@@ -81,6 +81,20 @@ def _metadata(outcome: Outcome, company: Company) -> dict[str, Any]:
         metadata |= file_link(company, Path(str(path)))
     metadata |= outcome.facts
     return metadata if outcome.row_count is None else {**metadata, "dagster/row_count": outcome.row_count}
+
+
+def asset_events(asset: Asset, outcome: Outcome, company: Company) -> Iterator[Any]:
+    """What the asset's step would log, for an op that has built it."""
+    yield dg.AssetMaterialization(asset.name, metadata=_metadata(outcome, company))
+    for each in _check_results(asset, outcome):
+        yield dg.AssetCheckEvaluation(
+            asset_key=dg.AssetKey(asset.name),
+            check_name=each.check_name or "",
+            passed=each.passed,
+            severity=each.severity,
+            description=each.description,
+            metadata=each.metadata,
+        )
 
 
 def dagster_asset(

@@ -95,6 +95,19 @@ def _serve(session: "Session", process: "subprocess.Popen[bytes]", say: Say) -> 
         (tell if kind == "step" else say)(text)
 
 
+def execute_job(session: "Session", say: Say, process: "subprocess.Popen[bytes] | None" = None) -> None:
+    """In this process, if no other is given. Raises `UserError` if the run fails."""
+    if process:
+        cause = _serve(session, process, say)
+    else:
+        with warnings.catch_warnings(action="ignore"):
+            from rubber_pipelines.orchestration.execution import execute_inventory
+
+            cause = execute_inventory(session.company, session, say)
+    if cause:
+        raise session.error or UserError(cause)
+
+
 def _run(folder: Path, through: date | None, say: Say, progress: "Progress") -> None:
     with ExitStack() as stack:
         process = None
@@ -106,14 +119,7 @@ def _run(folder: Path, through: date | None, say: Say, progress: "Progress") -> 
         session = stack.enter_context(Session(folder, through, say, progress))
         session.begin_inventory()
         session.company.through(through)  # a month that cannot be counted is the user's slip, and no failure to mail
-        if process:
-            cause = _serve(session, process, say)
-        else:
-            from rubber_pipelines.orchestration.execution import execute_inventory
-
-            cause = execute_inventory(session.company, session, say)
-        if cause:
-            raise session.error or UserError(cause)
+        execute_job(session, say, process)
 
 
 def run_inventory_job(folder: Path, through: date | None, say: Say, progress: "Progress") -> None:

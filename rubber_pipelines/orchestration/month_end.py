@@ -8,8 +8,9 @@ import dagster as dg
 from pydantic import Field
 
 from plant_feeds.reading.values.dates import typed_month
+from rubber_pipelines import catalog
 from rubber_pipelines.company import Company
-from rubber_pipelines.orchestration.asset_factory import column_schema
+from rubber_pipelines.orchestration.asset_factory import asset_events, column_schema
 from rubber_pipelines.orchestration.links import page_link, with_link
 from rubber_pipelines.orchestration.resource import as_failure
 from rubber_pipelines.run.session import Session
@@ -80,9 +81,15 @@ def closed_months_asset(company: Company) -> dg.AssetsDefinition:
 @dg.op(required_resource_keys={"warehouse"})
 def withdraw(context: dg.OpExecutionContext, config: WithdrawSettings) -> None:
     session: Session = context.resources.warehouse
+
+    def publish() -> None:
+        for name, asset in catalog.assets().items():
+            for event in asset_events(asset, session.inspect(name), session.company):
+                context.log_event(event)
+
     with as_failure():
         month = typed_month(config.month) if config.month else None
-        context.log.info(session.withdraw(config.file, month, config.reason, config.by, config.undo))
+        context.log.info(session.withdraw(config.file, month, config.reason, config.by, config.undo, publish))
 
 
 def withdraw_job(company: Company) -> dg.JobDefinition:

@@ -69,7 +69,9 @@ class Runs:
             with self._opener.open(request, timeout=seconds) as response:
                 [answer] = json.load(response)["data"].values()
         except (OSError, HTTPException, ValueError, KeyError, AttributeError):
-            raise UserError("Dagster, which does the calculating, does not answer. Try again in a minute.") from None
+            raise UserError(
+                "Dagster, which does the calculating, does not answer. It may be starting. Try again in a minute."
+            ) from None
         return dict(answer or {})
 
     def launch(self, job: str, op: str | None = None, **settings: Any) -> str:

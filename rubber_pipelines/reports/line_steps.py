@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
+from factor_assets.sets import PRINTED_AFTER
 from rubber_pipelines.reports.names import basis_words, method_words, words
 from rubber_pipelines.reports.usual_masses import UsualMasses
 from schemas.measures import label
@@ -41,6 +42,14 @@ def _row_key(line: Line) -> tuple[Any, ...]:
 def source_of(line: Line) -> str:
     cell = f", cell {line['source_cell']}" if line["source_cell"] else ""
     return place(line["source_file"], line["source_sheet"], line["source_row"]) + cell
+
+
+def factor_as_used(line: Line) -> str:
+    """As printed in its source and, where that is not the value used, also as used."""
+    printed = label(line["published_factor"] or "")
+    if PRINTED_AFTER in (line["factor_note"] or ""):
+        return f"{show(line['factor'])} kg/kg, from {printed} after control"
+    return printed
 
 
 class LineSteps:
@@ -84,7 +93,7 @@ class LineSteps:
         yield f"{name}: {activity} x {self._factor(line, 7)} = {self._mass(line['uncontrolled_kg'])} uncontrolled"
         marks = [mark for flag, mark in _MARKS.items() if line[flag]]
         kind = dict.fromkeys([method_words([line["method"]]), basis_words(line["factor_basis"])])
-        about = [label(line["published_factor"] or ""), *kind, line["reference"], *marks]
+        about = [factor_as_used(line), *kind, line["reference"], *marks]
         yield f"  factor: {', '.join(filter(None, about))}"
         yield f"  source: {line['citation']}" + (f"; rating {line['rating']}" if line["rating"] else "")
         if notes := " ".join(filter(None, [line["adjustment_reason"], line["factor_note"]])):

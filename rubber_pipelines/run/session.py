@@ -176,7 +176,16 @@ class Session:
                 self._say(f"A record prints only its plant's own reason, so those of {some(sharing)} have none.")
             return records_folder(company, month)
 
-    def withdraw(self, file: str, month: date | None, reason: str, by: str, undo: bool = False) -> str:
+    def withdraw(
+        self,
+        file: str,
+        month: date | None,
+        reason: str,
+        by: str,
+        undo: bool = False,
+        publish: Callable[[], None] | None = None,
+    ) -> str:
+        """`publish` builds every asset in a way that Dagster hears of, so that it shows no outdated check."""
         with self._guarded():
             company, ledger, warehouse = self._open()
             inputs, through = latest_inputs(ledger)
@@ -184,7 +193,7 @@ class Session:
             done = withdrawing.withdraw(self.store, ledger, company.folder, file, month, reason, by, undo)
             self._through, self._run = self._through or through, None
         try:
-            self.build()
+            (publish or self.build)()
         except UserError as error:
             raise UserError(f"{done} It takes effect with the next run, since this one failed.\n{error}") from error
         return done

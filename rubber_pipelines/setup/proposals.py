@@ -152,7 +152,7 @@ class _Proposer:
         hints = {"name": "Fill in its name and country.", "country": ""}
         hints["first_month"] = "Give the first month of its records."
         if not text:
-            hints["name"] += " The file names no plant: if you change this id, change it on the sheet units too."
+            hints["name"] += " This id is a guess: if you change it, change it on the sheet units too."
         row = self._add(Proposed(Plant, plant, seen, {"plant_id": plant}, hints), plant)
         if figure.month:
             row.cells["first_month"] = min(row.cells.get("first_month", "9"), f"{figure.month:%Y-%m}")

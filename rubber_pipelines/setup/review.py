@@ -109,7 +109,7 @@ def review_workbook(company: Company, name: str, content: bytes) -> Review:
     review.warnings = [each for each in findings if not each.is_error]
     tables = [each for each in REGISTRY_ROWS if checked.grids[each].digests() != current.grids[each].digests()]
     review.changes = [change for each in tables for change in changes(current.grids[each], checked.grids[each])]
-    if readings := list(dict.fromkeys(_readings(checked, review))):
+    if not review.problems and (readings := list(dict.fromkeys(_readings(checked, review)))):
         review.notes.append(f"Read {some(readings, 40)}.")
     if not review.problems:
         _plan_files(review, current, checked, tables)

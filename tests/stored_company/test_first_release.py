@@ -22,6 +22,7 @@ def stored(company):
     return company
 
 
+@pytest.mark.slow
 def test_commands_work_or_say_to_run_first(stored):
     assert stored.command("verify").status == 0
     for arguments in (
@@ -40,6 +41,7 @@ def test_commands_work_or_say_to_run_first(stored):
     assert stored.command("verify", "--all").status == 0
 
 
+@pytest.mark.slow
 def test_the_first_run_restates_the_closed_month_and_says_why(stored):
     result = stored.command("run", "--through", "2025-02")
     assert "went from version 1.0.0 to" in result.text

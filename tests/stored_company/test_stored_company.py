@@ -27,6 +27,7 @@ def test_it_opens_whole(company, version):
     assert company.command("verify", "--all").status == 0
 
 
+@pytest.mark.slow
 def test_saved_layouts_keep_their_meaning(company):
     """From version 1.1.0. January is 5,000 batches of 200 kg; February, closed, 2,400 tonnes less 400 reversed."""
     shutil.unpack_archive(Path(__file__).with_name("version-1.1.0.tar.xz"), company.path, filter="data")

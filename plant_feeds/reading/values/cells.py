@@ -116,6 +116,7 @@ def _value(column: Column, cell: Cell, find_pollutant: Callable[[Cell], str]) ->
         if column.optional:
             return column.default
         cure = "Type the figure, or 0 if there was none." if column.kind is Kind.NUMBER else "Fill it in."
+        cure = f"Choose one of {', '.join(column.choices)}." if 0 < len(column.choices) <= 8 else cure
         raise Problem("blank", f"is blank. {cure}")
     if column.kind in NUMERIC_KINDS:
         return _number(column, cell, text)

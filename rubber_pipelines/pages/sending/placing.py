@@ -1,12 +1,15 @@
 """Where in feeds/ a sent file goes. Its name never chooses the folder, and never displaces other figures."""
 
+import calendar
 import re
 from collections.abc import Collection, Iterable
+from datetime import date
 from itertools import count
 from pathlib import Path, PurePosixPath
 
 from plant_feeds.feeds.holding_back import Place
 from plant_feeds.feeds.preview import Preview
+from plant_feeds.layout.tables.finder import TableFinder
 from plant_feeds.reading.values.dates import month_number
 from plant_feeds.registry.model import Registry
 from rubber_pipelines.pages.sending.coverage import Claim, Earlier, claims_of
@@ -45,6 +48,14 @@ def plants_in(seen: Preview) -> list[str]:
         *(each.plant for each in figures if not each.left_out),
     )
     return sorted(set(filter(None, named)))
+
+
+def other_month_named(path: str, months: Collection[date], registry: Registry) -> str:
+    """Last month's form, filled in anew with its date left standing, looks just like a correction."""
+    period = TableFinder(registry).label(PurePosixPath(path).stem).period
+    if not (period and period.month) or any(each.month == period.month for each in months):
+        return ""
+    return calendar.month_name[period.month]
 
 
 class Folders:

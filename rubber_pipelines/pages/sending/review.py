@@ -62,6 +62,8 @@ class Review:
     """The units for which nothing would count in its latest month, even with it."""
     reread: list[Reread] = field(default_factory=list)
     """Earlier files that its answers would have counted differently."""
+    named_month: str = ""
+    """For a correction: the month in its name, if it has no figure for that month."""
     obstacle: str = ""
     """Why it cannot be confirmed."""
 
@@ -190,6 +192,8 @@ class Reviewer:
         review.lacking = self._expected(claims) - claims.keys() - now.keys() if review.is_whole else set()
         if review.layout:
             review.reread = Rereader(self._site, self._store, self._registry, review.layout).files(seen.path, claims)
+        if review.is_correction and not review.is_in_feeds:
+            review.named_month = placing.other_month_named(seen.path, review.months, self._registry)
         outranking = {path for each, (path, revision) in now.items() if revision > claims.get(each, revision)}
         review.obstacle = self._obstacle(review, outranking - {seen.path})
         return review

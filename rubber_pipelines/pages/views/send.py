@@ -17,6 +17,7 @@ from rubber_pipelines.pages.sending.coverage import claims_of
 from rubber_pipelines.pages.sending.placing import WHICH_PLANT, plants_in
 from rubber_pipelines.pages.sending.review import Review, Reviewer
 from rubber_pipelines.pages.sending.uploads import FEED, REGISTRY, Upload, Uploads, safe_name
+from rubber_pipelines.pages.site import Site
 from rubber_pipelines.pages.views.files import archived
 from rubber_pipelines.pages.visit import NotFound, Visit, route
 from rubber_pipelines.setup.workbook import ORIGIN
@@ -91,6 +92,19 @@ def send_page(visit: Visit) -> Response:
     )
 
 
+def look_over(site: Site, waiting: list[Upload]) -> None:
+    """Notes what each is and whom it is about, which a change of the set-up can alter."""
+    uploads = Uploads(site.folder)
+    with suppress(UserError), site.published_if_any() as store:  # the next page says what is wrong
+        reviewer = Reviewer(site, store)
+        for upload in waiting:
+            seen = reviewer.first_look(upload.name, uploads.content(upload), upload.plant)
+            upload.plants = plants_in(seen)
+            upload.months = sorted({f"{each.month:%Y-%m}" for each in claims_of(seen.file)})
+            upload.kind = REGISTRY if any(sheet.name == ORIGIN for sheet in seen.file.sheets) else FEED
+            uploads.save(upload)
+
+
 def receive(visit: Visit) -> Response:
     site, uploads, plant = visit.site, Uploads(visit.site.folder), _chosen_plant(visit)
     with uploads.taking_turn():
@@ -104,16 +118,7 @@ def receive(visit: Visit) -> Response:
             taken.append(again or uploads.add(FEED, name, content, visit.signed_in, plant))
     if not (taken or refused):
         raise UserError("No file was chosen. Choose one or more, and send them.")
-    with suppress(UserError), site.published_if_any() as store:  # the next page says what is wrong
-        reviewer = Reviewer(site, store)
-        for upload in taken:
-            seen = reviewer.first_look(upload.name, uploads.content(upload), plant)
-            upload.plants, upload.months = (
-                plants_in(seen),
-                sorted({f"{each.month:%Y-%m}" for each in claims_of(seen.file)}),
-            )
-            upload.kind = REGISTRY if any(sheet.name == ORIGIN for sheet in seen.file.sheets) else FEED
-            uploads.save(upload)
+    look_over(site, taken)
     if [each.kind for each in taken] == [REGISTRY]:
         return visit.go("/set-up/review", upload=taken[0].token)
     has_plants = site.registry().named_plants or (site.published_state() and site.kept(plants.month_states).statuses)
@@ -176,6 +181,8 @@ def confirm(visit: Visit) -> Response:
         if review.obstacle or review.fingerprint != visit.text("seen"):
             state = {name: visit.text(name) for name in visit.fields if name not in ("seen", "displace", "path")}
             return visit.go("/send/review", **state | {"changed": 1})
+        if review.named_month and not visit.text("is_correction"):
+            raise UserError(f"The file's name says {review.named_month}. Go back, and tick that it is a correction.")
         reviewer.confirm(review, visit.texts("displace"))
         if not review.is_in_feeds:
             uploads.discard(_upload(visit, visit.text("upload")))

@@ -4,6 +4,7 @@ from starlette.responses import Response
 
 from rubber_pipelines.pages.company_name import rename
 from rubber_pipelines.pages.sending.uploads import FEED, REGISTRY, Upload, Uploads
+from rubber_pipelines.pages.views.send import look_over
 from rubber_pipelines.pages.visit import NotFound, Visit, attachment, route
 from rubber_pipelines.setup.applying import apply_workbook
 from rubber_pipelines.setup.effects import effects_of
@@ -75,6 +76,7 @@ def apply(visit: Visit) -> Response:
         upload = _upload(visit)
         apply_workbook(visit.site.company, upload.name, uploads.content(upload), visit.text("seen") or "none")
         uploads.discard(upload)
+        look_over(visit.site, uploads.waiting(FEED))
     return visit.count_files()
 
 

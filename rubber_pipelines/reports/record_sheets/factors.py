@@ -5,10 +5,10 @@ from collections import defaultdict
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from rubber_pipelines.reports.line_steps import factor_as_used
 from rubber_pipelines.reports.names import basis_words, method_words, month_spans
 from rubber_pipelines.reports.printed_sheets import PrintedSheet
 from rubber_pipelines.reports.record_sheets.record import Record
-from schemas.measures import label
 from schemas.problems import some
 from schemas.text import show
 
@@ -42,8 +42,9 @@ class _Group(NamedTuple):
         return len(self.entries) == 1 and not self.undetected
 
 
-def factor_text(published: str | None) -> str:
-    return _UNDETECTED if (published or "").startswith("ND") else label(published or "sum of its species")
+def factor_text(row: Row) -> str:
+    is_undetected = (row["published_factor"] or "").startswith("ND")
+    return _UNDETECTED if is_undetected else factor_as_used(row) or "sum of its species"
 
 
 def _basis(row: Row) -> str:
@@ -113,7 +114,7 @@ class _Factors:
         rating = next(iter(ratings)) if len(ratings) == 1 else None
         entries, undetected = [], defaultdict(list)
         for row, own in zip(rows, sources, strict=True):
-            name, factor = self._marked(row["pollutant_id"]), factor_text(row["published_factor"])
+            name, factor = self._marked(row["pollutant_id"]), factor_text(row)
             if row["is_nothing"] and factor == _UNDETECTED:
                 undetected[_see(own - shared)].append(name)
             else:

@@ -19,9 +19,7 @@ def _work_out(record: Record, sheet: PrintedSheet, line: dict[str, Any]) -> None
     size, activity = record.shown_unit(line["activity_unit"])
     cell = f", cell {line['source_cell']}" if line["source_cell"] else ""
     sheet_name = data_sheet(record, line["material_id"]) if "contents" in line["citation"] else None
-    factor_source = "; ".join(
-        filter(None, [factor_text(line["published_factor"]), sheet_name, line["citation"], line["factor_note"]])
-    )
+    factor_source = "; ".join(filter(None, [factor_text(line), sheet_name, line["citation"], line["factor_note"]]))
     one = "piece" if sent == "each" else sent.removesuffix("s")
     is_rubber, is_converted = line["rubber_fraction"] != 1, line["unit"] != activity
     steps = [

@@ -6,7 +6,7 @@ WITH used AS (
 
 SELECT
     unit_id, pollutant_id, published_factor, adjustment, method, factor_basis, reference, is_after_control,
-    factor = 0 AS is_nothing,
+    factor = 0 AS is_nothing, factor,
     citation, rating, adjustment_reason, factor_note,
     list_sort(list(DISTINCT material_id)) AS materials, list_sort(list(DISTINCT month)) AS months,
     list(DISTINCT source_file) AS files

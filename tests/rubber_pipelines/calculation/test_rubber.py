@@ -149,3 +149,13 @@ def test_a_unit_changes_with_its_periods(company):
     company.run("2025-04")
     assert [company.kg("VOC", f"2025-0{n}") for n in (1, 2, 3, 4)] == [close_to(106), close_to(153), 0, None]
     assert company.rows("FROM missing_data") == [("P", "V", month("2025-04"))]
+
+
+def test_a_grinder_with_no_collector_is_pointed_out_and_shows_the_factor_that_is_used(company):
+    controls = "plant_id,unit_id,device_id,target,efficiency_pct\nP,CAUGHT,BH,particulate,99"
+    company.one_plant("P,BARE,grinding,belt\nP,CAUGHT,grinding,belt", columns=",variant", controls=controls)
+    company.feed("P,2025-01,BARE,,300,kg", "P,2025-01,CAUGHT,,300,kg")
+    assert company.run().by_unit("PM") == {"BARE": close_to(300), "CAUGHT": close_to(3)}
+    assert [name in company.message("uncontrolled_grinding") for name in ("BARE", "CAUGHT")] == [True, False]
+    explained = company.command("explain", "P", "2025-01", "PM").text
+    assert "factor: 1 kg/kg, from 0.000226 kg/kg after control" in explained

@@ -112,6 +112,7 @@ ROWS = st.lists(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=5, phases=[Phase.generate])
 @given(rows=ROWS, chance=st.randoms(use_true_random=False))
 def test_order_units_and_splitting_do_not_change_totals(tmp_path_factory, rows, chance):

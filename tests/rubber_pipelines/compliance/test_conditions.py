@@ -113,6 +113,7 @@ def test_an_hourly_figure_says_that_it_is_an_average(plant):
     assert "month's average" in plant.value("SELECT DISTINCT description FROM limit_status WHERE limit_id = 'rate'")
 
 
+@pytest.mark.slow
 def test_every_limit_can_be_explained(plant):
     for (name,) in plant.rows("SELECT DISTINCT limit_id FROM limit_status"):
         result = plant.command("explain", "P", "2025-01", f"limit:{name}")

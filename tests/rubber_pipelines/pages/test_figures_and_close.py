@@ -64,6 +64,7 @@ def test_a_close_needs_each_plants_reason_and_the_figures_that_were_seen(serve, 
     assert len(mailed) < company.published.stat().st_size / 10
 
 
+@pytest.mark.slow
 def test_a_close_whose_workbooks_are_gone_gives_them_as_they_were_closed(serve, tmp_path):
     company = Folder(tmp_path / "own").registry(plants="plant_id,name,country,first_month\nP,Akron,AU,2025-01\n")
     company.write("feeds/p.csv", "plant_id,month,process,quantity,unit\nP,2025-01,mixing,1000,tonne\n")

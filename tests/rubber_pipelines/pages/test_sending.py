@@ -94,6 +94,7 @@ def test_an_answer_changes_the_totals_and_is_not_asked_again(company, pages):
     assert "MIX Mar 2025 950 kg" in words(pages.send_files({"march.csv": UNCLEAR.format("2025-03", 950)}))
 
 
+@pytest.mark.slow
 def test_an_answer_that_changes_an_earlier_file_shows_its_totals_before_and_after(company, pages):
     company.path.joinpath("registry/plants.csv").write_text(PLANTS.replace("2025-01", "2024-11"))
     company.write("feeds/akron/november.csv", UNCLEAR.format("2024-11", 700))
@@ -218,3 +219,12 @@ def test_a_unit_that_a_file_lacks_is_named_and_a_waiting_file_is_not_chased(page
     assert "ask for EXT" not in words(pages.get("/"))
     assert "ask for EXT." in words(pages.confirm(review))
     assert "no figure for" not in words(pages.send_files({"extruder.csv": table(("P", "EXT", 2, 5))}))
+
+
+def test_a_form_whose_date_was_left_standing_replaces_nothing_unless_that_is_meant(company, pages):
+    review = pages.send_files({"Akron Feb 2025.csv": table(("P", "MIX", 1, 1100), ("P", "EXT", 1, 400))})
+    assert "name says February, but its figures are dated January 2025" in words(review)
+    assert "tick that it is a correction" in words(pages.confirm(review))
+    assert (counted(company), feeds(company)) == (JANUARY, ["akron/production.csv"])
+    pages.confirm(review, is_correction="1")
+    assert counted(company) == JANUARY | {("P", "MIX", 1): 1100}

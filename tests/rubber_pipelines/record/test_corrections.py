@@ -61,6 +61,7 @@ def test_mending_the_registry_frees_a_file_and_breaking_it_says_why(company):
     assert (counted(company.one_plant("P,MIXER,mixing")), company.codes()) == ({}, {"unknown_id"})
 
 
+@pytest.mark.slow
 def test_withdrawing_a_month_and_undoing_it(company):
     send(company.one_plant(), "a.csv", (1, 10), (2, 20))
     company.run("2025-02")

@@ -158,6 +158,7 @@ def test_verify_names_what_was_altered(copy, alter, words):
     assert (result.status, words in result.text) == (1, True)
 
 
+@pytest.mark.slow
 def test_the_archive_restores_everything(history, copy):
     for name in ("warehouse", "output"):
         shutil.rmtree(copy.path / name)

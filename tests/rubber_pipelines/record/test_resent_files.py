@@ -27,6 +27,7 @@ def tracker(sent_four_times, tmp_path):
     return Folder(shutil.copytree(sent_four_times.path, tmp_path / "copy"))
 
 
+@pytest.mark.slow
 def test_each_month_is_stored_once_and_every_row_is_accounted_for(sent_four_times):
     folder = sent_four_times
     for table in ("_throughput", "_claims", "_accepted_changes"):
@@ -39,6 +40,7 @@ def test_each_month_is_stored_once_and_every_row_is_accounted_for(sent_four_time
     assert folder.command("verify", "--all").status == 0
 
 
+@pytest.mark.slow
 def test_a_correction_and_a_dropped_month(tracker):
     tracker.feed(ROWS[0], "P,2025-02,MIX,,2500,kg", ROWS[2], ROWS[4])
     tracker.run("2025-05")
@@ -49,6 +51,7 @@ def test_a_correction_and_a_dropped_month(tracker):
     assert tracker.command("verify").status == 0
 
 
+@pytest.mark.slow
 def test_a_withdrawn_month_stays_out_when_it_is_repeated(tracker):
     tracker.command("withdraw", "feeds/feed.csv", "--month", "2025-02", "--reason", "Wrong", "--by", "A")
     tracker.feed(*ROWS)

@@ -106,6 +106,7 @@ def test_a_new_shipped_factor_set(upgraded, monkeypatch):
     verified(upgraded)
 
 
+@pytest.mark.slow
 def test_a_stricter_registry_rule(upgraded, monkeypatch):
     def stricter(files, *others, real=registry_assets.load_registry):
         if b",Plant," in files["registry/plants.csv"]:
@@ -127,6 +128,7 @@ def test_a_stricter_registry_rule(upgraded, monkeypatch):
     assert upgraded.rows("FROM withdrawals") == []
 
 
+@pytest.mark.slow
 def test_an_upgrade_that_moves_nothing_stops_nothing_and_is_blamed_for_nothing(upgraded):
     assert upgraded.command("close", "2025-02", "--by", "Tester").status == 0
     verified(upgraded)

@@ -61,6 +61,7 @@ def test_a_failed_run_is_mailed_once(plant, mailbox):
     assert "registry/units.csv, row 2" in body
 
 
+@pytest.mark.slow
 def test_a_mail_failure_spares_the_inventory_and_is_tried_again(plant, mailbox):
     mailbox.configure(plant, security="starttls")  # which this server does not offer
     result = plant.command("run", "--through", "2025-01")
@@ -71,6 +72,7 @@ def test_a_mail_failure_spares_the_inventory_and_is_tried_again(plant, mailbox):
     assert len(mailbox.take()) == 1
 
 
+@pytest.mark.slow
 def test_minimums_ratios_gaps_and_estimates_are_mailed_once(company, mailbox):
     mailbox.configure(company)
     company.one_plant(

@@ -109,6 +109,7 @@ def test_a_record_and_a_page_tell_of_their_own_plant_alone(closed):
     assert closed.value("SELECT reason FROM closed_months") == "BOISE: Scale broken\nCAIRNS: Flooded"
 
 
+@pytest.mark.slow
 def test_one_reason_for_several_plants_closes_the_month_but_is_in_no_record(unclosed, tmp_path):
     folder = Folder(shutil.copytree(unclosed.path, tmp_path / "company"))
     with Session(folder.path) as session:

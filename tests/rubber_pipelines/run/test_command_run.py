@@ -49,6 +49,7 @@ def test_every_asset_is_in_dagsters_history_with_its_figures(plant):
     assert len(events(plant, dg.DagsterEventType.RUN_SUCCESS)) == 1
 
 
+@pytest.mark.slow
 def test_a_refusal_fails_its_own_step_and_is_told_in_full(plant):
     plant.registry(controls="plant_id,unit_id,device_id,target,efficiency_pct\nP,NO,A,organic,50\nP,NONE,B,organic,50")
     result = run(plant)
@@ -83,3 +84,15 @@ def test_a_killed_command_leaves_no_run_under_way(plant):
             break
         time.sleep(0.1)
     assert len(events(plant, dg.DagsterEventType.RUN_FAILURE)) == 1
+
+
+@pytest.mark.slow
+def test_a_withdrawal_leaves_no_outdated_check(plant):
+    plant.registry(limits="limit_id,plant_id,pollutant,period,limit,limit_unit,comparator\nL,P,VOC,month,100,kg,<")
+    plant.command("run", "--through", "2025-01")
+    plant.command("withdraw", "feeds/feed.csv", "--reason", "Test data")
+    checks = [each.event_specific_data for each in events(plant, dg.DagsterEventType.ASSET_CHECK_EVALUATION)]
+    assert [each.passed for each in checks if each.check_name == "no_limit_is_exceeded"] == [
+        True,
+        False,
+    ]  # latest first

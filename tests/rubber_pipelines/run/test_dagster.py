@@ -122,7 +122,9 @@ def test_closing_and_withdrawing_are_jobs(plant):
     assert dg.materialize([asset], by, partition_key="2025-01").success
     assert plant.rows("SELECT month, closed_by FROM closed_months") == [(month("2025-01"), "Tester")]
     settings = {"file": "feeds/feed.csv", "reason": "Test data", "by": "Tester"}
-    assert execute(plant, "withdraw_file", {"ops": {"withdraw": {"config": settings}}}).success
+    withdrawn = execute(plant, "withdraw_file", {"ops": {"withdraw": {"config": settings}}})
+    checks = {each.check_name: each.passed for each in withdrawn.get_asset_check_evaluations()}
+    assert (withdrawn.success, checks["no_limit_is_exceeded"], checks["every_unit_has_reported"]) == (True, True, False)
     assert plant.kg("VOC") is None
     assert plant.rows("SELECT closed_kg, current_kg FROM restatements WHERE pollutant_id = 'VOC'") == [
         (close_to(106), None)
@@ -159,6 +161,7 @@ def test_the_sensor_waits_until_files_have_stopped_changing(plant):
     assert ticks(2) == [False, True]
 
 
+@pytest.mark.slow
 def test_upkeep_shows_closed_months_and_ends_dead_runs(plant, monkeypatch):
     plant.run().command("close", "2025-01", "--by", "Tester")
     monkeypatch.setattr(automation, "STARTING_SECONDS", -1e6)

@@ -137,6 +137,7 @@ def test_ctrl_c_is_no_fault(corrected, work):
     assert_recovers(corrected)
 
 
+@pytest.mark.slow
 def test_an_edition_that_was_never_published_cannot_be_closed(corrected):
     finish(start("run", corrected.path, *THROUGH, prelude=KILL_AT_RENAME.format("inventory.new")))
     assert "did not finish" in corrected.command("close", "2025-01", "--by", "T").text
@@ -219,6 +220,7 @@ def test_an_unreadable_folder_is_not_taken_for_an_empty_one(corrected):
         assert corrected.kg("VOC", "2025-02") == close_to(0.106)
 
 
+@pytest.mark.slow
 def test_a_file_that_is_still_being_copied_waits_for_the_next_run(corrected, monkeypatch):
     monkeypatch.setattr(inbox, "SETTLE_SECONDS", 1.0)
     path, done = corrected.path / "feeds/feed.csv", threading.Event()

@@ -90,6 +90,7 @@ def test_a_changed_form_does_not_drop_what_only_the_sender_knew(plant, layout):
     assert (result.status, has_row(result, "2025-02", "130,000 lb")) == (0, True), result.text
 
 
+@pytest.mark.slow
 def test_a_wrong_folder_in_a_layout_holds_back_the_files_that_were_read_without_it(plant, layout):
     plant.write("feeds/P/jan.csv", "plant_id,month,unit_id,quantity,unit\nP,2025-01,MIX,120,lb\n")
     assert plant.run().value("SELECT sum(activity) FROM activity") == close_to(120 * LB)

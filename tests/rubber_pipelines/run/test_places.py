@@ -41,6 +41,7 @@ def assert_dagster_has_our_settings_and_the_run(company):
         assert history.get_latest_materialization_event(dg.AssetKey("reports")).run_id == run.run_id
 
 
+@pytest.mark.slow
 def test_a_folder_may_have_any_name(plant):
     odd = Folder(plant.path.rename(plant.path.with_name("what? [a] 50%41 #1 * it's")))
     result = odd.command("run", *THROUGH)

@@ -52,6 +52,7 @@ def ticker(instance, folder):
     return lambda count: [isinstance(sensor(context), dg.RunRequest) for _ in range(count)]
 
 
+@pytest.mark.slow
 def test_only_this_companys_runs_are_ended_and_mailed_about(plant, instance, monkeypatch, tmp_path):
     monkeypatch.setattr(automation, "STARTING_SECONDS", -1e6)
     others = [

@@ -276,6 +276,7 @@ def test_what_was_not_seen_is_not_applied_and_a_failed_write_is_undone(place, mo
     assert files(folder) == before
 
 
+@pytest.mark.slow
 def test_a_process_killed_between_two_tables_changes_nothing(place, tmp_path):
     folder, company = place
     folder.one_plant().feed("P,2025-01,MIX,,1000,kg")
@@ -308,6 +309,7 @@ def test_another_file_is_refused(place, content):
         review_workbook(place[1], "s.xlsx", content)
 
 
+@pytest.mark.slow
 def test_effects_are_those_of_the_next_run(place):
     folder, company = place
     limits = "limit_id,plant_id,pollutant,period,limit,limit_unit,comparator\nDust,P,PM,month,100,kg,<=\n"

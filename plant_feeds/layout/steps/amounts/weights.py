@@ -96,11 +96,11 @@ def _question(figure: Figure, is_count: bool) -> Question:
             likely = ["Nm3_0C", "Sm3"] if "Nm3_0C" in problem.message else likely
     options = {
         **{each: f"They are in {_SPELLED.get(each, each)}." for each in likely},
-        LEAVE_OUT: "They are no throughput.",
+        LEAVE_OUT: "They are not throughput, and do not count.",
     }
     key = f"measure of {name}" + (f" for {figure.material}" if is_count and figure.material else "")
     key += "" if is_count or figure.measure else f" at {figure.process}"
-    typed = "what one holds, like 450 lb" if is_count else "a measure, or what one holds, like 450 lb"
+    typed = "how much one is, like 450 lb" if is_count else "another unit, or how much one is, like 450 lb"
     return Question(
         code, key, f"{text} What is it?", options, typed, lambda answer: _answered(figure, answer, is_count)
     )

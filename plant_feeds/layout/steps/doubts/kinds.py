@@ -76,7 +76,7 @@ def check_kinds(table: Table, figures: list[Figure], asker: Asker) -> None:
         for text, own in values.items():
             options = {
                 "count": "They count.",
-                LEAVE_OUT: "They are no throughput.",
+                LEAVE_OUT: "They are not throughput, and do not count.",
                 "subtract": "They undo other rows.",
             }
             said = f"{quoted(column.name)} tells rows apart: {some(map(quoted, values))}."
