@@ -29,6 +29,9 @@ def main(arguments: list[str] | None = None) -> None:
     from rubber_pipelines.run.errors import in_plain_words
     from rubber_pipelines.run.garbage import collect_rarely
 
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # as a scheduler may leave them
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: PTH123, SIM115
     os.environ.setdefault("DAGSTER_DISABLE_TELEMETRY", "1")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or NumPy starts threads that spin, and that nothing uses
     collect_rarely()

@@ -5,8 +5,10 @@ Loading Dagster and writing its log take a quarter of a monthly run, and so go o
 
 import os
 import pickle
+import signal
 import subprocess
 import sys
+import threading
 import traceback
 import warnings
 from collections.abc import Callable, Iterator
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
     from rubber_pipelines.run.session import Session
 
 _START = "import sys; sys.path[:] = sys.argv[1:]; from rubber_pipelines.orchestration.job_process import main; main()"
-_LOST = "Dagster's process ended before the run did. The archive is whole. Run again."
+_LOST = "Its process ended."
 _SECONDS_TO_END = 30
 Say = Callable[[str], None]
 
@@ -63,6 +65,14 @@ def _outcome(session: "Session", name: str) -> object:
         return fault
 
 
+def _publish(session: "Session") -> None:
+    """Ctrl-C must not leave the new file beside the old overview. A failure is kept, for its step to tell."""
+    with ExitStack() as stack, suppress(Exception):
+        if threading.current_thread() is threading.main_thread():
+            stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN))
+        session.build("reports")
+
+
 def _serve(session: "Session", process: "subprocess.Popen[bytes]", say: Say) -> str | None:
     """Returns why the job failed, if it did."""
     from rubber_pipelines import catalog
@@ -78,6 +88,8 @@ def _serve(session: "Session", process: "subprocess.Popen[bytes]", say: Say) -> 
     def tell(name: str) -> None:
         if name not in told:
             told.add(name)
+            if name == "inventory_file":
+                _publish(session)
             send((name, _outcome(session, name)))
 
     send(session.company.folder)
@@ -98,7 +110,11 @@ def _serve(session: "Session", process: "subprocess.Popen[bytes]", say: Say) -> 
 def execute_job(session: "Session", say: Say, process: "subprocess.Popen[bytes] | None" = None) -> None:
     """In this process, if no other is given. Raises `UserError` if the run fails."""
     if process:
-        cause = _serve(session, process, say)
+        if (cause := _serve(session, process, say)) and not session.error:
+            say(f"Dagster could not follow this run to its end, so the UI will show only a part. {cause}")
+            _publish(session)
+            session.build()
+            return
     else:
         with warnings.catch_warnings(action="ignore"):
             from rubber_pipelines.orchestration.execution import execute_inventory

@@ -20,6 +20,7 @@ def _instance(company: Company, say: Callable[[str], None]) -> dg.DagsterInstanc
         home = dagster_home(company)
         instance = dg.DagsterInstance.local_temp(str(home), overrides=overrides(home))
         instance.get_run_ids(limit=1)
+        instance.get_asset_keys(limit=1)
     except Exception as error:  # the inventory needs no history of runs
         cause = str(error).strip().partition("\n")[0]
         say(f"Dagster's history in {home} cannot be used ({cause}), so this run will not show in the UI.")

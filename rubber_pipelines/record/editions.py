@@ -51,5 +51,5 @@ def find_restatements(store: Store, through: date) -> Iterator[Finding]:
     query = "SELECT plant_id, min(month), count(DISTINCT month), cause FROM restatements GROUP BY plant_id, cause"
     for plant_id, month, count, cause in store.tuples(query):
         later = f" and {count - 1} more" if count > 1 else ""
-        message = f"The closed month {month:%Y-%m}{later} would now read differently. {cause}. The Close page compares the two."
+        message = f"The closed month {month:%Y-%m}{later} would now read differently. {cause}."
         yield Finding(severity="warning", code="restatement", plant_id=plant_id, month=month, message=message)

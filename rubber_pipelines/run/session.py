@@ -193,7 +193,8 @@ class Session:
             done = withdrawing.withdraw(self.store, ledger, company.folder, file, month, reason, by, undo)
             self._through, self._run = self._through or through, None
         try:
-            (publish or self.build)()
+            with plain_errors():
+                (publish or self.build)()
         except UserError as error:
             raise UserError(f"{done} It takes effect with the next run, since this one failed.\n{error}") from error
         return done

@@ -68,11 +68,37 @@ def test_a_check_that_stops_the_run_shows_its_rows(plant):
 
 
 @pytest.mark.slow
-def test_nothing_is_published_once_dagsters_process_is_lost(plant):
+def test_the_inventory_is_published_even_if_dagsters_process_is_lost(plant):
     result = run(plant, AT_THE_TOTALS.format("started[0].kill()"))
-    assert (result.status, result.text.count("\n"), plant.published.exists()) == (2, 1, False), result.text
-    assert "Dagster's process ended" in result.text
+    assert (result.status, plant.kg("VOC"), "could not follow" in result.text) == (0, close_to(106), True)
+
+
+@pytest.mark.slow
+def test_a_damaged_event_log_stops_neither_a_run_nor_a_withdrawal(plant):
+    plant.write(".dagster/history/runs/index.db", b"not a database" * 99)
     assert (run(plant).status, plant.kg("VOC")) == (0, close_to(106))
+    assert "will not show in the UI" in plant.command("withdraw", "feeds/feed.csv", "--reason", "Test data").text
+    assert plant.kg("VOC") is None
+
+
+@pytest.mark.slow
+def test_ctrl_c_does_not_part_the_published_file_from_its_overview(plant):
+    prelude = """
+import signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
+def hook(event, arguments):
+    if event == "os.rename" and str(arguments[1]).endswith("inventory.duckdb"):
+        os.kill(os.getpid(), signal.SIGINT)
+sys.addaudithook(hook)
+"""
+    assert run(plant, prelude).status == 0
+    assert (plant.kg("VOC"), (plant.path / "output/reports/overview.html").exists()) == (close_to(106), True)
+
+
+@pytest.mark.slow
+def test_a_run_needs_no_terminal(plant):
+    result = run(plant, "import sys; sys.stdin = sys.stdout = sys.stderr = None; [os.close(at) for at in range(3)]")
+    assert (result.status, plant.kg("VOC")) == (0, close_to(106))
 
 
 @pytest.mark.slow
