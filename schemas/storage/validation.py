@@ -45,13 +45,12 @@ def _checks(column: Column) -> "list[pandera.pandas.Check]":
 def pandera_schema(table: Table) -> "pandera.pandas.DataFrameSchema":
     import pandera.pandas as pandera
 
-    # The Arrow schema has fixed the names and types by now. A plant that is inferred from feeds has no country.
+    # The Arrow schema has fixed the types by now. A plant that is inferred from feeds has no country.
     columns = {
         column.name: pandera.Column(checks=_checks(column), nullable=column.optional or column.name == "country")
         for column in table.columns
     }
-    ruled = {name: each for name, each in columns.items() if each.checks or not each.nullable}
-    return pandera.DataFrameSchema(ruled, unique=list(table.key) or None, name=table.name)
+    return pandera.DataFrameSchema(columns, unique=list(table.key) or None, strict=True, name=table.name)
 
 
 def validate(table: Table, rows: pa.Table) -> None:
