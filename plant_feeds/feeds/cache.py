@@ -13,6 +13,7 @@ from plant_feeds.archive.inputs import Version
 from plant_feeds.feeds.feed_file import FeedReader
 from plant_feeds.feeds.holding_back import FeedFile
 from plant_feeds.feeds.resent import earlier_versions, store_once
+from plant_feeds.layout.answers.other_layouts import FormInUse
 from plant_feeds.reading.workbooks.child import READER_STOPPED
 from plant_feeds.registry.model import Registry
 from schemas.storage.store import Store, sql_file, to_arrow
@@ -92,6 +93,11 @@ def _claims(store: Store, table: Table, rows: pa.Table) -> pa.Table:
     return store.arrow(query, kind=kind_of(table))
 
 
+def stored_forms(text: str) -> list[FormInUse]:
+    """From the column `forms` of _read_versions."""
+    return [(tuple(form), plants) for form, plants in json.loads(text)]
+
+
 def counted_by_first_release(store: Store, versions: Sequence[Version]) -> dict[int, list[tuple[str, date]]]:
     """For each version, the plants and months for which release 1.0.0 counted its throughput."""
     early = {each.id for each in versions if each.is_from_first_release}
@@ -110,10 +116,9 @@ def read_feeds(store: Store, versions: Sequence[Version], blobs: Blobs, registry
     reader, paths = FeedReader(registry), {each.id: each.path for each in versions}
 
     def is_current(number: int, fingerprint: str, forms: str, layouts: str) -> bool:
-        if wanted.get(number) != fingerprint or not registry.layouts:
-            return wanted.get(number) == fingerprint and not layouts
-        in_use = [(tuple(form), plants) for form, plants in json.loads(forms)]
-        return layouts == reader.layouts_fingerprint(paths[number], in_use)
+        if wanted.get(number) != fingerprint:
+            return False
+        return layouts == (reader.layouts_fingerprint(paths[number], stored_forms(forms)) if registry.layouts else "")
 
     held = store.tuples("SELECT version_id, file_id, fingerprint, forms, layouts FROM _read_versions")
     # A file's versions share rows, so they are read again together.

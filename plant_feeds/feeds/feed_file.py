@@ -89,7 +89,7 @@ class FeedReader:
         is_fast = is_fast and not (received_on and is_qualified(file, self._finder))
         if (is_wrong := not is_fast and is_plainly_wrong(file)) and may_have_answers:
             file.note(_UNANSWERED, "error")
-        if not (is_fast or is_wrong) and (laid_out := self._file_tables(file, content, received_on)).tables:
+        if not (is_fast or is_wrong) and (laid_out := self._file_tables(file, content, received_on, others)).tables:
             self._forget_plain_tables(file, laid_out)
             found, reading = lay_out(file, laid_out, saved if answers is None else answers)
             for each in found:
@@ -118,7 +118,9 @@ class FeedReader:
         block.columns["source_cell"] = list(_addresses(letters, tuple(block.numbers)))
         self._throughput.apply(block)
 
-    def _file_tables(self, file: TableFile, content: bytes, received_on: date | None) -> FileTables:
+    def _file_tables(
+        self, file: TableFile, content: bytes, received_on: date | None, others: OtherLayouts
+    ) -> FileTables:
         """The tables of everything in the file that is not a table of measurements."""
         taken: dict[int, set[int]] = {}
         for block in file.blocks:
@@ -136,9 +138,7 @@ class FeedReader:
             if not sheet.is_hidden and not any(sheet is each for each in measuring)
         ]
         sheets = [sheet for sheet in sheets if not taken or _has_more_than_titles(sheet, self._registry)]
-        return FileTables(
-            *self._finder.find(file.path, sheets), sha256(content), received_on, OtherLayouts(self._layouts, file.path)
-        )
+        return FileTables(*self._finder.find(file.path, sheets), sha256(content), received_on, others)
 
     def _forget_plain_tables(self, file: TableFile, laid_out: FileTables) -> None:
         """The layout step accounts for the sheets that it reads."""

@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rubber_pipelines.run.errors import INTERRUPTED
+from schemas.child_processes import start_child
 from schemas.problems import UserError
 from schemas.storage.checks import FailedCheck
 
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
     from plant_feeds.feeds.cache import Progress
     from rubber_pipelines.run.session import Session
 
-_START = "import sys; sys.path[:] = sys.argv[1:]; from rubber_pipelines.orchestration.job_process import main; main()"
 _LOST = "Its process ended."
 _SECONDS_TO_END = 30
 Say = Callable[[str], None]
@@ -34,14 +34,8 @@ Say = Callable[[str], None]
 
 @contextmanager
 def _dagster_process() -> Iterator["subprocess.Popen[bytes]"]:
-    process = subprocess.Popen(
-        [sys.executable, "-P", "-c", _START, *map(str, sys.path)],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=None if os.environ.get("RUBBER_PIPELINES_DEBUG") else subprocess.DEVNULL,
-        start_new_session=True,  # Ctrl-C is for this process. That one ends the run when its input ends.
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-    )
+    # Ctrl-C is for this process. That one ends the run when its input ends.
+    process = start_child(f"from {__package__}.job_process import main; main()", has_own_session=True)
     try:
         yield process
     finally:
@@ -107,21 +101,23 @@ def _serve(session: "Session", process: "subprocess.Popen[bytes]", say: Say) -> 
         (tell if kind == "step" else say)(text)
 
 
-def execute_job(session: "Session", say: Say, process: "subprocess.Popen[bytes] | None" = None) -> None:
-    """In this process, if no other is given. Raises `UserError` if the run fails."""
-    if process:
-        if (cause := _serve(session, process, say)) and not session.error:
-            say(f"Dagster could not follow this run to its end, so the UI will show only a part. {cause}")
-            _publish(session)
-            session.build()
-            return
-    else:
-        with warnings.catch_warnings(action="ignore"):
-            from rubber_pipelines.orchestration.execution import execute_inventory
+def _execute_job_in(process: "subprocess.Popen[bytes]", session: "Session", say: Say) -> None:
+    if not (cause := _serve(session, process, say)):
+        return
+    if session.error:
+        raise session.error
+    say(f"Dagster could not follow this run to its end, so the UI will show only a part. {cause}")
+    _publish(session)
+    session.build()
 
-            cause = execute_inventory(session.company, session, say)
-    if cause:
-        raise session.error or UserError(cause)
+
+def execute_job(session: "Session", say: Say) -> None:
+    """In this process. Raises `UserError` if the run fails."""
+    with warnings.catch_warnings(action="ignore"):
+        from rubber_pipelines.orchestration.execution import execute_inventory
+
+        if cause := execute_inventory(session.company, session, say):
+            raise session.error or UserError(cause)
 
 
 def _run(folder: Path, through: date | None, say: Say, progress: "Progress") -> None:
@@ -135,7 +131,10 @@ def _run(folder: Path, through: date | None, say: Say, progress: "Progress") -> 
         session = stack.enter_context(Session(folder, through, say, progress))
         session.begin_inventory()
         session.company.through(through)  # a month that cannot be counted is the user's slip, and no failure to mail
-        execute_job(session, say, process)
+        if process:
+            _execute_job_in(process, session, say)
+        else:
+            execute_job(session, say)
 
 
 def run_inventory_job(folder: Path, through: date | None, say: Say, progress: "Progress") -> None:

@@ -8,6 +8,7 @@ from typing import Any, BinaryIO
 
 from rubber_pipelines.run.errors import in_one_sentence
 from rubber_pipelines.run.garbage import collect_rarely
+from schemas.child_processes import pipe_to_parent
 
 
 class _RemoteSession:
@@ -35,9 +36,8 @@ class _RemoteSession:
 
 
 def main() -> None:
-    answers, requests = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever a library prints must not pass for a request
-    session = _RemoteSession(answers, requests)
+    answers = sys.stdin.buffer
+    session = _RemoteSession(answers, pipe_to_parent())
     collect_rarely()
     try:
         from rubber_pipelines.company import Company

@@ -55,14 +55,9 @@ def write_overview(store: Store, statuses: list[PlantStatus], folder: Path, comp
             warnings=said_once(store.records(Finding, _OF_NO_PLANT)),
         )
     )
+    contents = chain([overview.encode()], map(page_of, pages, sections))
     with ThreadPoolExecutor(1) as disk:  # so that one page is drawn while the last is synced
-        list(
-            disk.map(
-                write_file,
-                [folder / "overview.html", *paths],
-                chain([overview.encode()], map(page_of, pages, sections)),
-            )
-        )
+        list(disk.map(write_file, [folder / "overview.html", *paths], contents))
     # A page of a plant that is gone would pass for current. Ids match without regard to case, as do some disks.
     for path in (folder / "plants").glob("*.html"):
         with suppress(OSError):

@@ -6,7 +6,6 @@ The process starts with the first workbook and serves the rest. It ends when its
 import atexit
 import faulthandler
 import gc
-import os
 import pickle
 import signal
 import subprocess
@@ -16,13 +15,13 @@ from contextlib import suppress
 from typing import IO, cast
 
 from plant_feeds.reading import limits
+from schemas.child_processes import pipe_to_parent, start_child
 from schemas.problems import Problem
 from schemas.sheets import Sheet
 
 READER_STOPPED = "reader_stopped"
 """The code of a failure that may be the machine's and not the file's. It is worth another try on the next run."""
 
-_START = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import serve; serve(int(sys.argv[1]))"
 _LARGE_REPLY = 20_000_000
 
 
@@ -67,8 +66,7 @@ def serve(memory: int) -> None:
     from plant_feeds.reading.workbooks.any_format import read_workbook
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever a library prints must not pass for a reply
+    replies = pipe_to_parent()
     _limit_memory(memory)
     gc.set_threshold(100_000)
     while True:
@@ -103,13 +101,7 @@ class Reader:
         # After a fork, `poll` finds that the process is not ours, and a new one is started.
         if self.process is None or self.process.poll() is not None:
             self.close()
-            self.process = subprocess.Popen(
-                [sys.executable, "-P", "-c", _START, str(limits.MEMORY_BYTES), *map(str, sys.path)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=None if os.environ.get("RUBBER_PIPELINES_DEBUG") else subprocess.DEVNULL,
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-            )
+            self.process = start_child(f"from {__name__} import serve; serve({limits.MEMORY_BYTES:d})")
         return self.process
 
     def close(self) -> None:

@@ -33,10 +33,10 @@ def spans(months: list[date]) -> str:
     return some(f"{a:%Y-%m}" if a == b else f"{a:%Y-%m} to {b:%Y-%m}" for a, b in zip(starts, ends, strict=True))
 
 
-def reasons(series: Series, months: list[date]) -> list[str]:
+def _reasons(series: Series, lacking: list[date]) -> list[str]:
     """Why these months are incomplete: each reason once, with its months."""
     by_reason = defaultdict(list)
-    for month in series.lacking(months):
+    for month in lacking:
         for why in [BEFORE_RECORDS] if month < series.plant.first_month else series.gaps[month]:
             by_reason[why].append(month)
     return [f"{spans(own)}: {why}" for why, own in sorted(by_reason.items(), key=lambda each: MISSING in each[0])]
@@ -56,7 +56,7 @@ def status_in(series: Series, month: date) -> LimitStatus:
     limit, months = series.limit, period_months(series.limit.period, month)
     value, component = series.value(month)
     lacking = series.lacking(months)
-    notes = reasons(series, lacking) if lacking else []
+    notes = _reasons(series, lacking)
     is_outside = series.is_outside(value, month)
     if series.unspeciated and not limit.is_minimum and series.is_outside(worst := series.worst_value(month), month):
         notes += [_UNSPECIATED] * (worst != value)

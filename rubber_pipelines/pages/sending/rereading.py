@@ -1,6 +1,5 @@
 """What saving answers would do to the files that were sent earlier, since a run reads those again."""
 
-import json
 import math
 import os
 from collections import defaultdict
@@ -13,7 +12,7 @@ from plant_feeds.archive.blobs import Blobs, sha256
 from plant_feeds.archive.inbox import list_files
 from plant_feeds.archive.inputs import Inputs, Version
 from plant_feeds.archive.ledger import Ledger
-from plant_feeds.feeds.cache import counted_by_first_release, kind_of
+from plant_feeds.feeds.cache import counted_by_first_release, kind_of, stored_forms
 from plant_feeds.feeds.feed_file import FeedReader
 from plant_feeds.feeds.holding_back import FeedFile, Place
 from plant_feeds.layout.answers.choices import amount_in
@@ -125,7 +124,7 @@ class Rereader:
 
     def _may_differ(self, path: str, forms: str) -> bool:
         """From the forms that the last run found in a file, without reading it."""
-        in_use = [(tuple(form), plants) for form, plants in json.loads(forms)]
+        in_use = stored_forms(forms)
         if not self._layout.covers(path):
             return len({each.layouts_fingerprint(path, in_use) for each in self._readers}) > 1
         try:
